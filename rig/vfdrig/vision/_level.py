@@ -59,6 +59,8 @@ def level_from(readings: Sequence[Reading], where: Dots | None, reader: Reader, 
     if apart:  # what fades by the same share in each frame shows how much of it is left
         left = profile.settling.decay**apart
         to_come = (value - float(np.mean(medians[:-apart]))) * left / (1 - left)
+    elif abs(drift := medians[-1] - medians[0]) > _FRAME_ERROR * full:  # the camera blends more than was measured
+        value, to_come = medians[-1], 2 * drift
     frame_error = math.hypot(_FRAME_ERROR * value, 0.006 * profile.room_flicker * full) / math.sqrt(len(rested))
     noise = math.hypot(frame_error, to_come, _STEADY_ERROR * value, _DARK_ERROR * full)
     return Level(

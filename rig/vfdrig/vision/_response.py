@@ -5,12 +5,14 @@ import math
 import cv2
 import numpy as np
 
+from vfdrig.vision._tone import level_of, light_of
 from vfdrig.vision.light import Floats, Frame, Image, green, linear
 
 Box = tuple[slice, slice]
 
 _FREQUENCIES = np.linspace(0.01, 0.3, 30)  # in cycles a pixel; a lens and a Bayer filter pass little above these
 _LEAST_COUPLING = 0.04
+_SHARES, _MOST_BEND = np.array([0.25, 0.5, 0.75]), 0.012
 _MILD = 0.7  # sharpening that one blur undoes well enough
 
 
@@ -51,8 +53,17 @@ class Response:
         return plane
 
     def couples(self, pitch_px: float) -> bool:
-        """Whether sharpening reaches from one dot to the next. If not, it scales all dots alike."""
+        """Whether sharpening reaches from one dot to the next. If not, it lifts all lit dots alike."""
         return abs(self._sharpening) * math.exp(-((pitch_px / 2 / self._sharpening_px) ** 2) / 2) > _LEAST_COUPLING
+
+    def bends(self, sent: float, restored: float) -> bool:
+        """Whether sharpening, which lifts a dot from the one level to the other, spoils its shares of full light.
+
+        Under a power law it does not. It does where it lifts the dot past a knee in the tone curve.
+        """
+        lifted = sent / max(restored, 1) * level_of(self.tone, _SHARES * light_of(self.tone, restored))
+        seen = np.interp(lifted, np.arange(256), self.tone) / max(light_of(self.tone, sent), 1e-6)
+        return bool(np.abs(seen - _SHARES).max() > _MOST_BEND)
 
     def linear(self, levels: Image) -> Floats:
         return np.asarray(cv2.LUT(levels, self.tone), np.float32)

@@ -63,16 +63,16 @@ def settling_of(exposed: Sequence[Change], switched: Sequence[Change], halos: Se
     large = _shares_left(switched)
     cases = [(_FULL_SWING * float(large[0]), _decay(large))] if large[0] > 2 * _FOR_TAGS else []
     share, tag_frames = (float(large[0]), _frames(*cases[0], _FULL_SWING * _FOR_TAGS)) if cases else (0.0, 0)
-    lagging = [change for change in exposed if change.left[0] > 1.5 + 3 * change.noise]
+    lagging = [change.left[:4] for change in exposed if change.left[0] > 1.5 + 3 * change.noise]
+    # A change that is blended in some pixels only is slow at first and then fast, so the first frames count most.
+    decay = max((_decay(left[:3]) for left in lagging if left[0] > HALO_LEVELS[0]), default=None)
     if lagging:
-        # A change that is blended in some pixels only is slow at first and then fast, so the slowest one counts.
-        steps = (np.diff(np.r_[change.before, change.levels[:3]]) for change in lagging)
-        decay = max(_decay(each) for each in steps)
-        cases.append((_BETWEEN_STEPS * max(float(change.left[0]) for change in lagging), decay))
-    # Compression blurs what a halo shows, so it counts only where no step of exposure was small enough to be blended.
-    stepped = max((float(change.left[0]) for change in lagging), default=0.0) > HALO_LEVELS[0]
-    if halos and not stepped and (small := _shares_left(halos))[0] > 0.25:
-        cases.append((HALO_LEVELS[1] * float(small[0]), min(max(_decay(small), float(small[0])), 0.7)))
+        cases.append(
+            (_BETWEEN_STEPS * max(float(left[0]) for left in lagging), decay or _decay(np.sum(lagging, axis=0)))
+        )
+    if halos and (small := _shares_left(halos))[0] > 0.25:
+        # Compression blurs how a halo fades, so that counts only where no step of exposure was clearly blended.
+        cases.append((HALO_LEVELS[1] * float(small[0]), decay or min(max(_decay(small), float(small[0])), 0.7)))
     dots, brightness = (
         max((_frames(*case, left) for case in cases), default=0) for left in (_FOR_DOTS, _FOR_BRIGHTNESS)
     )

@@ -8,21 +8,20 @@ import cv2
 import numpy as np
 
 from vfdrig.dots import ALL, NOTHING, Bitmap, Dots, Grid, Picture
-from vfdrig.vision import faults, steadiness
+from vfdrig.vision import _luminance, faults, steadiness
 from vfdrig.vision._response import box_around
 from vfdrig.vision._slip import SlipWatch
 from vfdrig.vision.bloom import Bloom
 from vfdrig.vision.errors import BandingError, CalibrationError, OverexposedError, UnreadableFrameError
 from vfdrig.vision.leds import LedRow
-from vfdrig.vision.light import CLIPPED, Floats, Sampler, blurred, green, median
+from vfdrig.vision.light import CLIPPED, Floats, Image, Sampler, blurred, green, median
 from vfdrig.vision.locate import GARBLED, locate
 from vfdrig.vision.reader import Reader
 from vfdrig.vision.room import Room, probes_around
 from vfdrig.vision.tagging import Shot, Tagger
 
 _LEAST_CONTRAST = 0.35
-# JPEG smears the dots, and smeared levels stand for less light. This is the mean loss at qualities of 40 to 80.
-_COMPRESSION_LOSS = 0.04
+_LEVELS = np.arange(256, dtype=np.float32)
 _SUSPECT_UNEVENNESS = 0.12
 _UNSTEADY = "two frames of one picture differ: the camera sends corrupt frames, or the room's light keeps changing"
 
@@ -61,7 +60,9 @@ def calibrate(shots: Sequence[Shot], grid: Grid, fill: float, row: LedRow, tuned
     lattice = locate(planes[DARK[-1]], planes[LIT[-1]], planes[PATTERNED], pattern, row)
     dots, probes = lattice.sampler(dark_frame), probes_around(lattice, row, dark_frame)
     halos = row.halos(lattice.centres)
-    box = box_around(lattice.centres, max(lattice.pitch_px)) if response.couples(min(lattice.pitch_px)) else None
+    sent, restored = (median(dots(images[LIT[-1]], tone=_LEVELS)) for images in (frames, planes))
+    must_restore = response.couples(min(lattice.pitch_px)) or response.bends(sent, restored)
+    box = box_around(lattice.centres, max(lattice.pitch_px)) if must_restore else None
     raw = [dots(image, tone=response.tone) for image in (planes if box else frames)]
     if np.mean(raw[LIT[0]] > 0.85 * CLIPPED) > 0.02:
         raise OverexposedError("the glass is too bright for the camera; stop the lens down or shade the glass")
@@ -83,16 +84,24 @@ def calibrate(shots: Sequence[Shot], grid: Grid, fill: float, row: LedRow, tuned
         raise CalibrationError(GARBLED)
 
     reference = float(np.mean([shot.levels[0] for shot in shots]))
+
     # Blur lowers a small dot's peak but not the large LED's. It keeps the light per area, so that sets the scale.
-    dark_cells, lit_cells = (
-        cv2.resize(lattice.cells(blurred(part, across_px / 6)), grid, interpolation=cv2.INTER_AREA)
-        for part in _dark_and_swing([response.linear(green(plane)) for plane in planes])
-    )
-    lamps = _dark_and_swing(added)[1] * dark_cells.mean() / max(float(dark.mean()), 1e-6)
+    def in_cells(image: Image) -> Floats:
+        return np.asarray(cv2.resize(lattice.cells(blurred(image, across_px / 6)), grid, interpolation=cv2.INTER_AREA))
+
+    dark_cells, lit_cells = map(in_cells, _dark_and_swing([response.linear(green(plane)) for plane in planes]))
+    own = lit_cells - _dark_and_swing(added)[1] * dark_cells.mean() / max(float(dark.mean()), 1e-6)
+    with_glow = median(own)
+    if response.compresses:
+        levels = in_cells(np.mean([green(planes[index]) for index in LIT], axis=0, dtype=np.float32))
+        smeared = np.interp(levels, np.arange(256), response.tone).astype(np.float32)
+        own += _luminance.lost_to_smear(dark_cells + lit_cells, smeared, min(across_px, down_px))
     # Glow and the lens's flare lie on dots and gaps alike.
-    glow = _glow_on_all_dots(bloom, samples[PATTERNED] - dark, full * pattern, ~pattern & sound)
-    per_area = median(lit_cells - lamps) - glow * typical - room.flare * float(swing.mean())
-    per_area /= 1 - _COMPRESSION_LOSS * response.compresses
+    own -= _luminance.glow_on_lit_glass(samples[PATTERNED] - dark, full, pattern, sound, down_px / across_px)
+    passed = _luminance.vignetting_at_glass(full, sound, lattice.centres, row.centres[0], dark_frame.shape[1::-1])
+    inside = np.pad(sound[1:-1, 1:-1], 1)  # blur takes some of an edge dot's light off the glass
+    per_area = (float(own[inside].mean()) - room.flare * float(swing.mean())) * typical / float(full[inside].mean())
+    per_area /= passed * _luminance.WIRES_PASS
     scale = per_area / fill / typical / row.light
     full = np.where(full + stuck > 0.2 * typical, full + stuck, typical) * np.float32(scale / reference)
     spot = row.spot(dark_frame, reference)
@@ -102,7 +111,7 @@ def calibrate(shots: Sequence[Shot], grid: Grid, fill: float, row: LedRow, tuned
     reader = Reader(
         lattice, dots, probes, room, row, spot, min(across_px, down_px), reference, halos, unlit,
         bloom, scale, full.astype(np.float32), sound, np.full_like(unlit, 2),
-        box, watch, noise, median(lit_cells - lamps) / (1 + bloom.glow) / per_area,
+        box, watch, noise, with_glow / (1 + bloom.glow) / per_area,
     )  # fmt: skip
     return Calibration(reader, banding)
 
@@ -155,18 +164,6 @@ def _fit_bloom(swing: Floats, patterned: Floats, pattern: Dots, aspect: float) -
         light = seen * lit
     working = full > 0.55 * median(full)
     return bloom, full, working & (np.abs(seen - full * pattern) > 0.35 * full)
-
-
-def _glow_on_all_dots(bloom: Bloom, patterned: Floats, light: Floats, unlit: Dots) -> float:
-    """As a share of a dot's light. A level that all the unlit dots have in common is left out, as it may be the
-    room's or the picture's before."""
-    parts = bloom.parts(light)[unlit].astype(np.float64)
-    for widths in (3, 2):  # the widest glow is told poorly from that common level, and cannot be below zero
-        terms = parts[:, [*range(3 + widths), -1]]
-        weights = np.linalg.lstsq(terms.T @ terms, terms.T @ patterned[unlit])[0]
-        if weights[-2] >= 0:
-            break
-    return float(weights[3:-1].sum())
 
 
 def _denoised(level: Floats, noise: float) -> Floats:

@@ -1,6 +1,7 @@
 """The calibrated reader: one frame in, each dot's state, brightness and confidence out."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -94,6 +95,12 @@ class Reader:
             weight = np.float32(light.room) * ((near_lit == 0) & (np.abs(light.brightness) < 0.07 * self.full))
             self.unlit_weight[:] += weight
             self.unlit[:] += weight / self.unlit_weight * light.brightness / (light.gain * light.room)
+
+    def learn_dark(self, lights: Sequence[Light]) -> None:
+        """Take the unlit levels from these frames of the dark glass, which are more than calibration had."""
+        left = np.mean([light.brightness / (light.gain * light.room) for light in lights], axis=0)
+        self.unlit[:] += (left + self.bloom.spread(left)) * self.sound
+        self.unlit_weight[:] = len(lights)
 
     def decide(self, brightness: Floats) -> Decision:
         return decide(brightness / self.full, self.sound)

@@ -47,6 +47,8 @@ class _Turn:
     asked_s: float  # it came on between this and `lit_s`, which a stall of the host moves apart
     lost_before: int  # the camera's count of lost frames
     rising: list[float] = field(default_factory=list)  # its share in each frame that showed it in part
+    relit: bool = False  # then a frame may show either lighting, and says nothing of the lag
+    last_share: float = 0.0
     shots: list[Shot] = field(default_factory=list)
     least_lag_s: float = 0.0  # what the frames so far say of the camera's lag
     most_lag_s: float = math.inf
@@ -68,6 +70,7 @@ class Tagger:
         self._watches_all = False  # some blending moves on only with the frames that are decoded
         self._turns: deque[_Turn] = deque()  # those that frames may still show, oldest first
         self._recent: deque[Frame | None] = deque(maxlen=8)
+        self._waited_for: _Turn | None = None  # its tag is still lit, so no frame shows it going out
         self._next_tag = 0
         self._phase = Phase(camera)
         self.forget_glass()
@@ -172,8 +175,11 @@ class Tagger:
                 if self.settling.tag_frames and gone.rising:
                     self._late_frames = min(self._late_frames + 1, 2)
         turn = self._turns[0]
-        if turn.waiting and WHOLE < tags[tag] < 1.15:
-            if not turn.shots:
+        # At another exposure than it was found with, a tag's full level is a few percent unsure.
+        steady = self._waited_for is turn and abs(tags[tag] - turn.last_share) < 0.02 and 0.8 < tags[tag] < 1.25
+        turn.last_share = float(tags[tag])
+        if turn.waiting and (steady or WHOLE < tags[tag] < 1.15):
+            if not (turn.shots or turn.relit):
                 self._phase.caught(turn.least_lag_s, turn.most_lag_s)
             turn.shots.append(Shot(frame, levels, self._camera.ready_s))
         return levels
@@ -216,7 +222,7 @@ class Tagger:
                 self._take()
         if len(self._turns) == TAGS:
             # Light the newest again until it shows. Its picture has gone, so that is another turn.
-            self._turns[-1] = replace(self._turns[-1], wanted=1, shots=[], rising=[])
+            self._turns[-1] = replace(self._turns[-1], wanted=1, shots=[], rising=[], relit=True)
             self._switch(True, self._turns[-1].tag)
             self._wait(lambda: len(self._turns) < TAGS)
         asked_s = self._clock.now()
@@ -237,18 +243,22 @@ class Tagger:
 
     def _wait(self, done: Callable[[], bool]) -> int:
         give_up_s = self._clock.now() + PATIENCE_S
-        frames = 0
-        while not done():
-            if frames >= 8 + 2 * self.settling.tag_frames + self._turns[-1].wanted and self._clock.now() > give_up_s:
-                raise self.fault()
-            self._take()
-            frames += 1
+        frames, turn = 0, self._turns[-1]
+        self._waited_for = turn
+        try:
+            while not done():
+                if frames >= 8 + 2 * self.settling.tag_frames + turn.wanted and self._clock.now() > give_up_s:
+                    raise self.fault()
+                self._take()
+                frames += 1
+        finally:
+            self._waited_for = None
         return frames
 
     def _take(self) -> None:
         self._camera.grab()
         # Decoding is the dear part, and a frame is of no use if it was exposed before an awaited tag was lit.
-        least_lag_s = max(self._phase.lag_s()[0] - _LAG_DOUBT_S, 0)
+        least_lag_s = max(min(self._phase.lag_s()) - _LAG_DOUBT_S, 0)
         filled_s = self._camera.ready_s + self._camera.arrivals.slack_s - max(least_lag_s, self._camera.exposure_s)
         if self._watches_all or any(turn.waiting and filled_s > turn.asked_s for turn in self._turns):
             self.note(self._camera.retrieve())

@@ -1,5 +1,6 @@
 """The rig's eye: what is on the glass, or an error that says why that cannot be known."""
 
+import contextlib
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -26,13 +27,16 @@ from vfdrig.vision.errors import (
 )
 from vfdrig.vision.leds import SPACING_MM, Switch
 from vfdrig.vision.light import Floats, Frame
-from vfdrig.vision.reader import Reader, Reading
+from vfdrig.vision.reader import Light, Reader, Reading
 from vfdrig.vision.tagging import Draw, Shot
 
 __all__ = ["CalibrationError", "DarkGlassError", "Diagnostics", "Level", "Reading", "Viewer"]
 
 _TAKES = 6
+_FRAMES_OF_TAKES = (1, 1, 3, 5, 8, 12)  # that are averaged
+_QUIET_DARK, _MORE_DARK_FRAMES = 0.008, 8  # with more noise than this share of full light, a few dots seem dimly lit
 _MOST_TILT_DEG = 55  # beyond it, the foreshortened reference LED reads low, and so the glass reads bright
+_SURE_HOLD_FRAMES = 6  # for a level that is in doubt, in case the camera is slower than was measured
 _THUMBNAIL_PX = 320
 _BATCH = 32  # pictures whose frames wait in memory to be read
 
@@ -171,9 +175,10 @@ class Viewer:
         """
         eye, reader = self._eye.open(), self.reader
         settling = eye.profile.settling
-        count = 1 + settling.halving_frames + 4 * effort
+        count = 1 + max(settling.halving_frames, 1) + 4 * effort
         # On a slow camera too much is left after the first frames to tell from how they fade.
-        hold_frames = settling.hold_frames(for_brightness=effort > 0 or settling.dot_frames > 0) * max(effort, 1)
+        hold_frames = settling.hold_frames(for_brightness=effort > 0 or settling.dot_frames > 0)
+        hold_frames = max(hold_frames, _SURE_HOLD_FRAMES) * effort or hold_frames
         levels, redrawn = [], False
         for draw, shots in zip(draws, self._runs(draws, count, hold_frames), strict=True):
             taken = [
@@ -286,43 +291,53 @@ class Viewer:
         rows = reader.lattice.centres[..., 1]
         self._eye.tagger.set_glass_rows(float(rows.min()), float(rows.max()))
         self._calibration = done
+        first, second = (light[index] / reader.full for index in calibration.DARK)
+        if np.std((first - second)[reader.sound]) > math.sqrt(2) * _QUIET_DARK:
+            with contextlib.suppress(UnreadableFrameError):  # then the first frames must do
+                reader.learn_dark(self._measure_some(self._eye.tagger.burst(lambda: None, _MORE_DARK_FRAMES, 0))[0])
 
     def _read(self, draw: Draw, shot: Shot | None, clear: bool, hold_frames: int) -> tuple[Reading, bool]:
-        """The reading, and whether the picture had to be drawn again. Noisy takes are averaged."""
+        """The reading, and whether the picture had to be drawn again."""
         reader, row, tagger = self.reader, self._eye.open().row, self._eye.tagger
-        takes: list[Floats] = []
         frames: list[Frame] = []
         cause = faults.UNSURE
-        for take in range(_TAKES):
+        for take, count in enumerate(_FRAMES_OF_TAKES):
             retaken = take > 0 or shot is None
+            if take:
+                self._retries["a frame was unclear"] += 1
+                # The picture before may linger, even for longer than was measured.
+                hold_frames = max(hold_frames, tagger.settling.hold_frames(for_brightness=True) + 2 * (take - 1))
             try:
-                if retaken or shot is None:
-                    if take:
-                        self._retries["a frame was unclear"] += 1
-                    # The picture before may linger, so a second take waits longer.
-                    longer = tagger.settling.hold_frames(for_brightness=take > 0)
-                    shot = tagger.burst(draw, 1, max(hold_frames, longer))[0]
-                self._on_frame(shot.frame)
-                frames.append(shot.frame)
-                light = reader.measure(shot.frame, shot.levels)
+                shots = [shot] if shot and not take else tagger.burst(draw, count, hold_frames)
+                frames.append(shots[-1].frame)
+                lights, last = self._measure_some(shots)
             except UnreadableFrameError as error:
                 cause = str(error)
                 if retaken and isinstance(error, OverexposedError):
                     exposure.halve_exposure(self._camera, row)
                 continue
-            takes.append(light.brightness)
+            light = lights[-1]._replace(brightness=np.mean([each.brightness for each in lights], axis=0))
             decision = reader.decide(light.brightness)
-            if decision.doubtful and len(takes) > 2:
-                light = light._replace(brightness=np.mean(takes, axis=0))
-                decision = reader.decide(light.brightness)
-            if not clear:
-                return Reading(decision.dots, light.brightness, decision.confidence, shot.frame, shot.time_s), retaken
-            if not decision.doubtful or (len(takes) > 2 and decision.stands(reader.sound)):
-                reader.learn(light, decision)
-                return Reading(decision.dots, light.brightness, decision.confidence, shot.frame, shot.time_s), retaken
+            if not clear or not decision.doubtful or (len(lights) > 2 and decision.stands(reader.sound)):
+                if clear:
+                    reader.learn(light, decision)
+                return Reading(decision.dots, light.brightness, decision.confidence, last.frame, last.time_s), retaken
         # One corrupt frame can look like a bump, but takes of one picture that all differ cannot.
         corrupt = len(frames) > 2 and cause != faults.OVEREXPOSED and faults.of_frames(frames) == faults.CORRUPT
         raise _unreadable(faults.CORRUPT if corrupt else cause)
+
+    def _measure_some(self, shots: Sequence[Shot]) -> tuple[list[Light], Shot]:
+        """The light in the shots that can be read, which must be most of them, and the last of those shots."""
+        lights, last, spoiled = [], shots[0], 0
+        for shot in shots:
+            self._on_frame(shot.frame)
+            try:
+                lights.append(self.reader.measure(shot.frame, shot.levels))
+                last = shot
+            except UnreadableFrameError:
+                if 2 * (spoiled := spoiled + 1) >= len(shots):
+                    raise
+        return lights, last
 
 
 def _unreadable(cause: str) -> RigError:

@@ -19,8 +19,8 @@ def test_current_with_all_dots_off_and_on(bench: Bench, display: Display, eviden
     display.show(ALL)
     bench.wait(SETTLE_S)
     least_ma = max(evidence.limits.by_name["current:all-on"].low or 0, dark.value + _LEAST_RISE_MA)
-    if not bench.viewer.calibrated and bench.power.current().value < least_ma:
-        bench.wait(_LONGEST_WARM_UP_S)  # only calibration learns how long the filament takes
+    if bench.power.current().least < least_ma:
+        bench.wait(_LONGEST_WARM_UP_S)  # the filament may be slower than the camera could tell, if one has looked
     lit = evidence.measure_until_decided("current:all-on", bench.power.current)
     rise = bench.power.sensor.difference(lit, dark)
     evidence.measure("current:on-minus-off", rise, spread=0.5 * abs(rise.value) + 10)
