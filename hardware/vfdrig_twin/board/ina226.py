@@ -41,7 +41,7 @@ class Ina226:
         self._pointer = CONFIG
         self._transferred: list[int] = []
         self._sampling = 0  # counts the chains of sampling events; only the newest goes on
-        self._converting = False
+        self._converting = self._powered = False
         self._sampled_ns = self._result_due_ns = self._shunt_sum = self._bus_sum = 0.0
         self._start_converting()
 
@@ -78,6 +78,7 @@ class Ina226:
             return
         self._sampled_ns = now_ns
         shunt_v, bus_v = self._inputs()
+        self._powered = bool(shunt_v or bus_v)
         converted = self._conversions_by(now_ns) > self._conversions_by(since_ns)
         while self._converting and (end_ns := self._result_due_ns) <= now_ns:
             self._publish(self._shunt_sum + shunt_v * (end_ns - since_ns), self._bus_sum + bus_v * (end_ns - since_ns))
@@ -97,7 +98,7 @@ class Ina226:
     def _sample(self, chain: int) -> None:
         if chain == self._sampling:
             self.catch_up()
-        if chain == self._sampling and self._converting and any(self._inputs()):
+        if chain == self._sampling and self._converting and (self._powered or any(self._inputs())):
             self._timeline.after(_SAMPLE_NS, partial(self._sample, chain))
 
     def _write_register(self, value: int) -> None:

@@ -53,6 +53,7 @@ class ModuleK610A8:
         self._levels = 0
         self._res_fell_ns: float | None = None
         self._picture: NDArray[np.float32] = np.zeros((rows, columns), np.float32)
+        self._lit_share = 0.0  # kept, as the current sensor asks every few milliseconds
         self._picture_key: Hashable = None
 
     @property
@@ -104,7 +105,8 @@ class ModuleK610A8:
             return 0.0
         if self._firmware and not self._firmware.machine.display.powered:
             return POWER_OFF_MA * self.traits.current_share
-        return (DARK_MA + (ALL_ON_MA - DARK_MA) * float(self.picture().mean())) * self.traits.current_share
+        self.picture()
+        return (DARK_MA + (ALL_ON_MA - DARK_MA) * self._lit_share) * self.traits.current_share
 
     def picture(self) -> NDArray[np.float32]:
         if firmware := self._firmware:
@@ -125,7 +127,7 @@ class ModuleK610A8:
         self._picture_key = key
         picture = dots.astype(np.float32) * np.float32(level / BRIGHTEST)
         if not np.array_equal(picture, self._picture):
-            self._picture = picture
+            self._picture, self._lit_share = picture, float(picture.mean())
 
     def _on_res(self, high: bool) -> None:
         if not high:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, cast
 
 from vfdrig.harness.bus import Byte
 from vfdrig.harness.parallel import ParallelBus, ParallelTiming
-from vfdrig.harness.spi import SpiLink, SpiSettings
+from vfdrig.harness.spi import SpiSettings
 from vfdrig.harness.uart import UartLink
 from vfdrig.protocol.m7806a import CommandBus, Display7806A, PrefixedBus
 from vfdrig.timing import reads
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from vfdrig.families.m7806a import Family7806A
 
 _PARALLEL = ParallelTiming(GENEROUS_NS, GENEROUS_NS, GENEROUS_NS, GENEROUS_NS, NIBBLE_GAP_NS)
-_SPI_HERTZ = 0.5e9 / GENEROUS_NS
+_SPI = SpiSettings(0.5e9 / GENEROUS_NS, GENEROUS_NS)
 _TIMED_US = 1e6 * SETTLE_S
 
 
@@ -56,14 +56,12 @@ class Target7806A(Target):
     def _connect(self) -> None:
         family = cast("Family7806A", self.bench.family)
         if self.bus in ("spi", "uart"):
-            self.port = family.connect(self.bus).bus
+            self.port = family.connect(self.bus, spi_settings=_SPI).bus
             self.bench.wait(SETTLE_S)
         else:
             self.port = family.attach(self.bus.replace("-4", "-8"), self.jumpers).bus
         if isinstance(link := self.link, ParallelBus):
             link.timing = _PARALLEL
-        elif isinstance(link, SpiLink):
-            link.configure(SpiSettings(_SPI_HERTZ, GENEROUS_NS))
         least_us = _TIMED_US if isinstance(link, UartLink) else WATCHED_US
         self.display = Display7806A(self.bench.profile, _PatientBus(self.port, least_us))
 

@@ -97,6 +97,7 @@ class Family7806A:
         baud: int | None = None,
         framed: bool = True,
         power_cycle: bool = False,
+        spi_settings: spi.SpiSettings | None = None,
     ) -> Display7806A:
         """Like `connect`, but sends nothing: the module has just been reset."""
         harness, wiring = self._harness, wiring_of(bus)
@@ -111,7 +112,8 @@ class Family7806A:
             if wiring in ("m68", "i80"):
                 port: CommandBus = self._parallel(bus, pacing)
             else:
-                port = self._serial(wiring, pacing, baud, framed)
+                usual = spi.SpiSettings(self._spi_hertz, framed=framed, pacing=pacing or "pin")
+                port = self._serial(wiring, baud, spi_settings or usual)
         display = self._display = Display7806A(self._profile, port)
         display.wait_for_light = lambda: harness.board.wait(self.warm_up_s)
         display.edge = RS_LOW if self._prefix_is_data else RS_LOW + 1 if self._clips else RS_LOW - 1
@@ -197,12 +199,11 @@ class Family7806A:
         # Two of the datasheets say that nothing can be read in 4-bit mode.
         return ParallelBus(harness.board, 8, pacing or ("timed" if bus.endswith("-4") else "flag"))
 
-    def _serial(self, wiring: str, pacing: Pacing | None, baud: int | None, framed: bool) -> PrefixedBus:
+    def _serial(self, wiring: str, baud: int | None, settings: spi.SpiSettings) -> PrefixedBus:
         harness = self._harness
         if wiring == "spi":
             # The parallel controls idle too, so that J1's pull-ups do not hold a read open.
             harness.board.route(**spi.ROUTE, CONTROL_ON=1, I80=harness.jumpers.positions["J2"] != AS_SHIPPED["J2"])
-            settings = spi.SpiSettings(self._spi_hertz, framed=framed, pacing=pacing or "pin")
             return self._prefixed(spi.SpiLink(harness.board, harness.serial.chip(), settings))
         link = harness.serial.uart()
         link.configure(baud or self._baud())

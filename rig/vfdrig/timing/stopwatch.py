@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _UNSTATED_US = 100  # where to start looking
 _MOST_STORING_REPEATS = 3
 _ANSWER_REPEATS = 3
-_NANOSECONDS = {"ns": 1.0, "us": 1e3}
+_NANOSECONDS = {"ns": 1.0, "us": 1e3, "ms": 1e6}
 _RISE_WINDOW_NS = 60_000
 
 

@@ -67,9 +67,8 @@ def settling_of(exposed: Sequence[Change], switched: Sequence[Change], halos: Se
     # A change that is blended in some pixels only is slow at first and then fast, so the first frames count most.
     decay = max((_decay(left[:3]) for left in lagging if left[0] > HALO_LEVELS[0]), default=None)
     if lagging:
-        cases.append(
-            (_BETWEEN_STEPS * max(float(left[0]) for left in lagging), decay or _decay(np.sum(lagging, axis=0)))
-        )
+        largest = _BETWEEN_STEPS * max(float(left[0]) for left in lagging)
+        cases.append((largest, decay or _decay(np.sum(lagging, axis=0))))
     if halos and (small := _shares_left(halos))[0] > 0.25:
         # Compression blurs how a halo fades, so that counts only where no step of exposure was clearly blended.
         cases.append((HALO_LEVELS[1] * float(small[0]), decay or min(max(_decay(small), float(small[0])), 0.7)))

@@ -8,11 +8,10 @@ from vfdrig.estimate import Estimate
 from vfdrig.spec.profile import Limit
 from vfdrig.timing.search import ROUNDING
 from vfdrig.timing.spans import Span
+from vfdrig.timing.stopwatch import _NANOSECONDS as NANOSECONDS
 from vfdrig.waveform.recorder import record
 from vfdrig_fixtures.evidence import Evidence
 from vfdrig_reports.wording import quantity
-
-NANOSECONDS = {"ns": 1.0, "us": 1e3, "ms": 1e6}
 
 
 def limit_fields(limit: Limit | None) -> dict[str, Any]:
