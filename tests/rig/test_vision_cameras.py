@@ -10,6 +10,7 @@ from vfdrig.errors import RigError, UsageError
 from vfdrig.vision import _backends, _eye
 from vfdrig.vision._arrivals import Arrivals
 from vfdrig.vision._memory import CameraMemory
+from vfdrig.vision._settling import Settling
 from vfdrig.vision.camera import open_camera
 
 SMALL = {"pixels_per_dot": 5, "rotation_deg": 0}
@@ -81,6 +82,43 @@ def test_a_camera_that_has_changed_is_measured_again(habits, measurings):
 )
 def test_rough_cameras(optics):
     assert_reads_right(Bench(1, "GU128x32D-7806A", world="typical", **SMALL, **optics).calibrated(), within=0.1)
+
+
+@pytest.mark.parametrize(("seed", "model"), [(9, "GU160x64D-7806A"), (75, "GU140x16G-7806A")])
+def test_blending_is_measured_where_it_takes_only_some_pixels_of_the_led(seed, model):
+    bench = Bench(seed, model, world="rough")
+    assert bench.viewer.camera_profile.settling.decay == pytest.approx(bench.camera.conditions.blend, abs=0.15)
+
+
+def test_sharpening_that_lifts_the_dots_past_a_knee_is_undone():
+    assert_reads_right(Bench(53, "GU160x64D-7806A", world="rough", slips_s=1e6).calibrated(), within=0.1)
+
+
+def test_blending_that_was_not_measured_widens_the_interval():
+    bench = Bench(1, world="typical", blend=0.6, blend_under=30, **SMALL).calibrated()
+    eye = bench.viewer._eye
+    eye.profile = eye.profile.model_copy(update={"settling": Settling()})
+    full, dimmer = bench.viewer.levels_each([lambda: bench.show(ALL, 1, 0), lambda: bench.show(ALL, 0.75, 0)])
+    assert dimmer.over(full).least < 0.75 < dimmer.over(full).most
+
+
+def test_a_dark_glass_under_flickering_lamps_is_read_from_many_frames():
+    bench = Bench(2078, "GU160x64D-7806A", world="rough").calibrated()
+    assert not any(reading.dots.any() for reading in bench.look_at(*[NOTHING] * 4))
+    assert bench.retries["a frame was unclear"]
+
+
+def test_a_tag_that_reads_a_little_low_still_shows_its_picture():
+    bench = Bench(**SMALL).calibrated()
+    bench.viewer._eye.row._full[1:] *= 1.12
+    assert bench.look_at(ALL)[0].dots.all()
+
+
+def test_the_lens_does_not_change_luminance():
+    clear, dimming = (
+        np.median(Bench(vignetting=share, **SMALL).calibrated().viewer.all_on.brightness) for share in (0, 0.3)
+    )
+    assert dimming == pytest.approx(clear, rel=0.015)
 
 
 def test_what_is_measured_is_what_the_camera_does():
@@ -171,6 +209,12 @@ def test_a_picture_lost_to_a_dropped_frame_is_taken_again_and_counted():
     for reading, picture in zip(bench.look_at(*pictures), pictures, strict=True):
         assert np.array_equal(reading.dots, picture.on(bench.grid))
     assert bench.retries["the camera dropped a frame"]
+
+
+def test_a_run_of_dropped_frames_does_not_pass_for_a_long_lag():
+    bench = Bench(dropped=0.4, **SMALL).calibrated()
+    bench.look_at(*[noise(seed) for seed in range(60)])
+    assert max(bench.viewer._eye.tagger._phase.lag_s()[0], 0) < 3 * bench.viewer.frame_period_s
 
 
 def test_macos_is_refused_for_its_true_cause():

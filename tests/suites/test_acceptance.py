@@ -91,3 +91,10 @@ def test_a_unit_that_calibrates_only_by_other_commands_fails(tmp_path, model, ig
     record = run(tmp_path, model, checks=["every_dot"], defects=[f"ignore:{code}" for code in ignored])
     assert record.verdict == "FAIL"
     assert "a random image" in messages(record)
+
+
+def test_a_filament_that_warms_unseen_by_a_slow_camera_draws_its_full_current(tmp_path):
+    bench = write(tmp_path / "bench.toml", "[simulation.optics]\nblend = 0.85\nblend_under = 60")
+    options = {"checks": ["power_on", "current_with"], "readings": ["warm-up=slow"], "bench_file": bench}
+    record = run(tmp_path / "run", "GU160x64D-7806A", **options)
+    assert record.verdict == "PASS", messages(record, "fail", "error", "untestable")

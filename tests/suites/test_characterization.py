@@ -32,7 +32,13 @@ def assert_found(found, planted):
         supply_ns = 1e-3 * true_ns  # the twin's limits move by this much for the 10 mV to which the supply is set
         assert found[name].value == pytest.approx(true_ns, abs=step_ns + supply_ns), name
         low, high = found[name].interval
-        assert low - supply_ns <= true_ns <= high + supply_ns, name
+        assert low <= true_ns <= high, name
+
+
+def test_a_unit_too_slow_for_the_usual_spi_clock_is_still_asked_how_it_answers(tmp_path):
+    planted = {"sck-high": 672.7}
+    twin = {"defects": limits(planted), "readings": ["serial-reads=bare"]}
+    assert_found(characterize(tmp_path, "GU128x32D-7806A", ["boundary[sck-high]"], **twin)[1], planted)
 
 
 @pytest.mark.parametrize(
