@@ -46,7 +46,7 @@ def good_unit(world, kind, seed):
     doubts = [check for check in record.checks_that("untestable") if "cannot resolve" in check.message]
     result = record.verdict if record.verdict in ("FAIL", "ERROR") else "unresolved" if doubts else "right"
     result = result if record.checks_that("pass", "observed") else "nothing was tested"
-    words = record.message or " | ".join(f"{check.id}: {check.message}" for check in wrong or doubts)
+    words = " | ".join(f"{check.id}: {check.message}" for check in wrong or doubts) or record.message
     return [result], f"{model}, seed {seed}, {bench!r}: {words}"
 
 

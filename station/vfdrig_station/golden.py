@@ -55,6 +55,8 @@ class Shelf:
             ]
             lines.append(
                 f"{len(changed)} differ from the approved set, and are framed in red: {' '.join(changed[:20])}"
+                if changed
+                else "No glyph differs from the approved set."
             )
         lines += _readings_in_words(golden, approved if draft else None)
         return "\n".join([*lines, f"Contact sheet: {sheet}"])

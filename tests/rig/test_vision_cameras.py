@@ -194,6 +194,8 @@ def test_a_film_keeps_time_through_drops_and_stalls(backend):
     assert len(film) > 35 and bench.retries["a film lost a frame"]
     for reading, true_s in zip(film, seen, strict=False):
         assert abs(reading.time_s - (true_s - started_s[0])) <= reading.slack_s + 0.002 < 0.04
+    offsets_s = [reading.time_s - true_s for reading, true_s in zip(film, seen, strict=False)]
+    assert np.ptp(offsets_s) < bench.viewer.frame_period_s / 2
 
 
 def test_a_stall_does_not_make_a_queued_frame_fresh():

@@ -42,7 +42,7 @@ class Sensor:
     @staticmethod
     def ambient_rows(ambient: Image, green: NDArray[np.bool_]) -> Image:
         """Room light, where 1 clips, in the form that `develop` takes."""
-        rows: Image = cv2.sqrt(ambient)
+        rows = np.asarray(cv2.sqrt(ambient), np.float32)
         cv2.threshold(rows, 1, 1, cv2.THRESH_TRUNC, rows)  # in place, as flickering lamps need this for every frame
         cv2.addWeighted(rows, _AMBIENT_STEPS - 1, green.view(np.uint8), _AMBIENT_STEPS, 0, rows, cv2.CV_32F)
         return rows

@@ -10,13 +10,16 @@ import numpy as np
 from vfdrig.clock import Clock
 from vfdrig.vision._measuring import measure_camera
 from vfdrig.vision._memory import CameraMemory, CameraProfile
-from vfdrig.vision.calibration import DARK, LIT
+from vfdrig.vision.calibration import DARK, PATTERNED
 from vfdrig.vision.camera import Camera
 from vfdrig.vision.leds import TAGS, LedRow, Switch
 from vfdrig.vision.light import GREEN
 from vfdrig.vision.tagging import Shot, Tagger
 
-_MOST_FADE_LEVELS = 2.2  # between two frames of a glass that should have come to rest
+_BLENDED_LEVELS = (6, 24)  # changes that are small enough for noise reduction to blend
+# Between two frames of a glass that should have come to rest: on any camera, and more on one known to be slow.
+_FADE_NOISE_LEVELS, _SLOW_FADE_LEVELS = 0.7, 1.3
+_STEADY_ROOM_LEVELS = 0.35  # the flicker that noise alone shows
 
 
 class Eye:
@@ -90,6 +93,9 @@ class Eye:
 
     def _still_fades(self, shots: Sequence[Shot]) -> bool:
         """Noise reduction that is slower than it was leaves the glass's glow fading in the dark frames."""
-        first, last, lit = (shots[index].frame[::3, ::3, GREEN].astype(np.int16) for index in (*DARK, LIT[-1]))
-        glowed = lit - last > 15
-        return bool(glowed.any() and (first - last)[glowed].mean() > _MOST_FADE_LEVELS + 3 * self.profile.room_flicker)
+        first, last, before = (shots[index].frame[::2, ::2, GREEN].astype(np.int16) for index in (*DARK, PATTERNED))
+        drop = before - (first + last) // 2
+        glowed = (drop > _BLENDED_LEVELS[0]) & (drop < _BLENDED_LEVELS[1])
+        flicker = max(self.profile.room_flicker - _STEADY_ROOM_LEVELS, 0)
+        most_fade = _FADE_NOISE_LEVELS + _SLOW_FADE_LEVELS * self.profile.settling.decay + 3 * flicker
+        return bool(glowed.any() and (first - last)[glowed].mean() > most_fade)

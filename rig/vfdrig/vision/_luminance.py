@@ -40,7 +40,7 @@ def lost_to_smear(light: Floats, light_of_mean_level: Floats, pitch_px: float) -
     return lost
 
 
-def vignetting_at_glass(full: Floats, sound: Dots, dots_px: Image, led_px: Image, frame_size: Image) -> float:
+def vignetting_at_glass(full: Floats, sound: Dots, dots_px: Image, led_px: Image, frame_size: tuple[int, ...]) -> float:
     """The share of light that the lens passes at the median dot, over that at the reference LED.
 
     It is fitted along the rows, as the wires dim whole rows. Dim ends could pass for it, hence the bound.

@@ -205,6 +205,7 @@ class _Survey:
     def _expose(self, seconds: float) -> float:
         """The reference LED's level, once this exposure has come to rest."""
         before_s = self._camera.exposure_s
+        self._switch(True, None)  # on a slow camera the steps outlast the fixture's watchdog, which this feeds
         self._camera.set_exposure(seconds)
         if self._camera.exposure_s != before_s:
             delay = self._await(0, self._level)

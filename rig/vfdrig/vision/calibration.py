@@ -93,7 +93,7 @@ def calibrate(shots: Sequence[Shot], grid: Grid, fill: float, row: LedRow, tuned
     own = lit_cells - _dark_and_swing(added)[1] * dark_cells.mean() / max(float(dark.mean()), 1e-6)
     with_glow = median(own)
     if response.compresses:
-        levels = in_cells(np.mean([green(planes[index]) for index in LIT], axis=0, dtype=np.float32))
+        levels = in_cells(np.asarray(np.mean([green(planes[index]) for index in LIT], axis=0), np.float32))
         smeared = np.interp(levels, np.arange(256), response.tone).astype(np.float32)
         own += _luminance.lost_to_smear(dark_cells + lit_cells, smeared, min(across_px, down_px))
     # Glow and the lens's flare lie on dots and gaps alike.

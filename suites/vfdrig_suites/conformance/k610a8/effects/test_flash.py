@@ -25,7 +25,6 @@ from vfdrig_suites.conformance.k610a8.effects.about import (
     WaitFor,
     _in_ms,
     _length_ms,
-    _slack_s,
     _time_until,
     _until_decided,
     in_ms,
@@ -70,7 +69,9 @@ def judge_phases(glass: Glass, evidence: Evidence, phases: dict[Number, tuple[in
             until=lambda film: all(blink_of(film, number) for number in phases),
         )
         times_s = [time_s for number in phases for time_s in blink_of(film, number) or (None, None)]
-        return [time_s and in_ms(Estimate(time_s.value, time_s.resolution + 2 * _slack_s(film))) for time_s in times_s]
+        # The camera's lag is the same at both ends of a phase. Each frame is dated to within a quarter of a period.
+        dating_s = glass.viewer.frame_period_s / 2
+        return [time_s and in_ms(Estimate(time_s.value, time_s.resolution + dating_s)) for time_s in times_s]
 
     nominals_ms = {
         f"flash:{name}:window-{number}-{phase}": nominal_ms
