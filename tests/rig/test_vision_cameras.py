@@ -1,5 +1,7 @@
 """Real webcams: what the rig measures of them, keeps, and reads through them."""
 
+import itertools
+
 import cv2
 import numpy as np
 import pytest
@@ -175,6 +177,20 @@ def test_a_unit_that_has_slipped_is_never_read(picture, slip_mm):
     bench.clock.sleep(1)
     with pytest.raises(RigError, match="slipped"):
         bench.look_at(picture)
+
+
+@pytest.mark.parametrize("seconds", [0.6, 3])
+def test_dark_frames_do_not_hide_a_slip_during_a_film(seconds):
+    bench = Bench(faults=["unit-slipped:0.2@1"], **SMALL).calibrated()
+    bench.clock.sleep(1)
+    frames = itertools.count()
+
+    def flash(frame):
+        bench.drive = np.full_like(bench.drive, next(frames) % 8 in (2, 3, 4))
+
+    bench.viewer._on_frame = flash
+    with pytest.raises(RigError, match="slipped"):
+        bench.viewer.film(seconds)
 
 
 @pytest.mark.parametrize("backend", [1, 2], ids=["stamped", "unstamped"])

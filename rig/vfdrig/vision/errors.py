@@ -1,6 +1,7 @@
 """The ways in which looking fails."""
 
 from vfdrig.errors import ModuleError, RigError
+from vfdrig.vision import faults
 
 
 class DarkGlassError(ModuleError):
@@ -29,3 +30,7 @@ class _ViewChangedError(RigError):
 
 class _UnseenTagError(RigError):
     """No frame shows the tag that is lit."""
+
+
+def _unreadable(cause: str) -> RigError:
+    return _ViewChangedError(cause) if cause in (faults.SLIPPED, faults.SCENE, faults.UNSURE) else RigError(cause)

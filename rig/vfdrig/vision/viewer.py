@@ -15,6 +15,7 @@ from vfdrig.vision import calibration, exposure, faults, film, steadiness
 from vfdrig.vision._eye import Eye
 from vfdrig.vision._level import Level, level_from
 from vfdrig.vision._memory import CameraMemory, CameraProfile
+from vfdrig.vision._sieve import Sieve
 from vfdrig.vision.camera import Camera, Capture
 from vfdrig.vision.errors import (
     BandingError,
@@ -22,8 +23,8 @@ from vfdrig.vision.errors import (
     DarkGlassError,
     OverexposedError,
     UnreadableFrameError,
+    _unreadable,
     _UnseenTagError,
-    _ViewChangedError,
 )
 from vfdrig.vision.leds import SPACING_MM, Switch
 from vfdrig.vision.light import Floats, Frame
@@ -37,7 +38,6 @@ _FRAMES_OF_TAKES = (1, 1, 3, 5, 8, 12)  # that are averaged
 _QUIET_DARK, _MORE_DARK_FRAMES = 0.008, 8  # with more noise than this share of full light, a few dots seem dimly lit
 _MOST_TILT_DEG = 55  # beyond it, the foreshortened reference LED reads low, and so the glass reads bright
 _SURE_HOLD_FRAMES = 6  # for a level that is in doubt, in case the camera is slower than was measured
-_THUMBNAIL_PX = 320
 _BATCH = 32  # pictures whose frames wait in memory to be read
 
 
@@ -220,37 +220,26 @@ class Viewer:
 
         `until` is given the film after each frame, and can end it early.
         """
-        reader, row, tagger = self.reader, self._eye.open().row, self._eye.tagger
+        row, tagger = self._eye.open().row, self._eye.tagger
+        sieve = Sieve(self.reader, lambda: exposure.halve_exposure(self._camera, row))
         readings: list[Reading] = []
-        lost, enough = 0, False
+        enough = False
 
         def goes_on(time_s: float) -> bool:
             return time_s <= seconds and not enough
 
-        def measured(shot: Shot) -> Floats | None:
-            nonlocal lost
+        def read(shot: Shot) -> Reading | None:
             self._on_frame(shot.frame)
-            try:
-                brightness, lost = reader.measure(shot.frame, shot.levels).brightness, 0
-            except UnreadableFrameError as error:
-                if (lost := lost + 1) == _TAKES:
-                    raise _unreadable(faults.of_frames([shot.frame]) or str(error)) from None
-                if lost == 3 and isinstance(error, OverexposedError):
-                    exposure.halve_exposure(self._camera, row)
-                return None
-            return brightness
+            return sieve.read(shot)
 
         for shot in film.shots(self._camera, tagger, self._leds, self._clock, start or (lambda: None), goes_on, every):
-            if (brightness := measured(shot)) is not None:
-                decision, step = reader.decide(brightness), math.ceil(shot.frame.shape[1] / _THUMBNAIL_PX)
-                thumbnail = shot.frame[::step, ::step].copy()
-                readings.append(
-                    Reading(decision.dots, brightness, decision.confidence, thumbnail, shot.time_s, shot.slack_s)
-                )
+            if reading := read(shot):
+                readings.append(reading)
                 enough = until is not None and until(readings)
         # A frozen camera would have filmed a still picture, so it must show one more tag.
-        while measured(tagger.shoot_one(lambda: None)) is None:
+        while read(tagger.shoot_one(lambda: None)) is None:
             pass
+        sieve.confirm()
         if not readings:
             raise RigError(f"no frame of a {seconds:g} s film could be read; {faults.CORRUPT}")
         return readings
@@ -338,7 +327,3 @@ class Viewer:
                 if 2 * (spoiled := spoiled + 1) >= len(shots):
                     raise
         return lights, last
-
-
-def _unreadable(cause: str) -> RigError:
-    return _ViewChangedError(cause) if cause in (faults.SLIPPED, faults.SCENE, faults.UNSURE) else RigError(cause)

@@ -4,7 +4,7 @@ A filling window on a dark glass is lit while the flash is on, whether "on" mean
 """
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -58,13 +58,31 @@ def flash_both(display: DisplayK610A8, counts: Sequence[int]) -> None:
         display.flash(count)
 
 
-def judge_phases(glass: Glass, evidence: Evidence, phases: dict[Number, tuple[int, int]], name: str) -> None:
-    """Both windows are flashing. `phases` holds the on and off times that each should have, in ms."""
+def _flash_anew(bench: Bench, display: DisplayK610A8, numbers: Sequence[Number], after_s: float) -> None:
+    bench.wait(after_s)
+    for number in numbers:
+        display.select_window(number)
+        display.flash(STOP)
+        display.flash(ENDLESS)
+
+
+def judge_phases(
+    glass: Glass,
+    evidence: Evidence,
+    phases: dict[Number, tuple[int, int]],
+    name: str,
+    restart: Callable[[Sequence[Number], float], None] | None = None,
+) -> None:
+    """Both windows are flashing. `phases` holds the on and off times that each should have, in ms.
+
+    Flashes that keep step with the frames look the same every time. `restart` moves them by that many seconds.
+    """
     shortest_s, longest_s = min(map(min, phases.values())) / 1e3, max(map(sum, phases.values())) / 1e3
 
     def look(effort: int) -> list[Estimate | None]:
         film = glass.viewer.film(
             4 * longest_s,
+            partial(restart, list(phases), effort * glass.viewer.frame_period_s / 4) if restart and effort else None,
             every=every_for(glass, shortest_s / (15 + 15 * effort)),
             until=lambda film: all(blink_of(film, number) for number in phases),
         )
@@ -126,7 +144,9 @@ def test_ffh_outlasts_any_count_and_00h_stops_it(
     bench.wait(1)
     display.select_window(1)
     display.set_flash_speed(6, 7)
-    judge_phases(glass, evidence, {1: (PHASE_MS[6], PHASE_MS[7])}, "changed-under-way")
+    judge_phases(
+        glass, evidence, {1: (PHASE_MS[6], PHASE_MS[7])}, "changed-under-way", partial(_flash_anew, bench, display)
+    )
 
     for lit in (True, False):
         display.flash(ENDLESS)
@@ -136,17 +156,25 @@ def test_ffh_outlasts_any_count_and_00h_stops_it(
 
 
 @verifies("k610.flash.speed")
-def test_the_default_is_500_ms_on_and_500_ms_off(display: DisplayK610A8, glass: Glass, evidence: Evidence) -> None:
+def test_the_default_is_500_ms_on_and_500_ms_off(
+    bench: Bench, display: DisplayK610A8, glass: Glass, evidence: Evidence
+) -> None:
     for number in NUMBERS:
         set_up(display, number, WINDOWS[number])
     flash_both(display, (ENDLESS, ENDLESS))
-    judge_phases(glass, evidence, dict.fromkeys(NUMBERS, (DEFAULT_MS, DEFAULT_MS)), "default")
+    judge_phases(
+        glass,
+        evidence,
+        dict.fromkeys(NUMBERS, (DEFAULT_MS, DEFAULT_MS)),
+        "default",
+        partial(_flash_anew, bench, display),
+    )
 
 
 @pytest.mark.parametrize(("one", "other"), [(6, 8), (7, 9), (10, 12), (11, 14), (13, 15)])
 @verifies("k610.flash.speed", "k610.window.select")
 def test_on_and_off_times_by_camera(
-    display: DisplayK610A8, glass: Glass, evidence: Evidence, one: int, other: int
+    bench: Bench, display: DisplayK610A8, glass: Glass, evidence: Evidence, one: int, other: int
 ) -> None:
     """From 250 ms up. One window is on for as long as the other is off."""
     codes: dict[Number, tuple[int, int]] = {1: (one, other), 2: (other, one)}
@@ -155,7 +183,7 @@ def test_on_and_off_times_by_camera(
         display.set_flash_speed(on, off)
     flash_both(display, (ENDLESS, ENDLESS))
     phases = {number: (PHASE_MS[on], PHASE_MS[off]) for number, (on, off) in codes.items()}
-    judge_phases(glass, evidence, phases, f"{one:X}{other:X}H")
+    judge_phases(glass, evidence, phases, f"{one:X}{other:X}H", partial(_flash_anew, bench, display))
 
 
 @verifies("k610.flash.speed", "k610.delay.wait-for")
