@@ -110,6 +110,22 @@ def test_a_dark_glass_under_flickering_lamps_is_read_from_many_frames():
     assert bench.retries["a frame was unclear"]
 
 
+def test_a_level_that_is_still_rising_is_taken_again():
+    bench = Bench(**SMALL).calibrated()
+    full = bench.viewer.levels_each([lambda: bench.show(ALL)])[0]
+    period_s, drawn_s = bench.viewer.frame_period_s, bench.clock.now()
+    bench.camera._picture = lambda: bench.drive * min(0.6 + 0.1 * (bench.clock.now() - drawn_s) / period_s, 1)
+    assert bench.viewer.levels_each([lambda: None])[0].value == pytest.approx(full.value, rel=0.02)
+    assert bench.retries["the brightness had not settled"] == 1
+
+
+def test_flickering_lamps_light_no_dot_in_a_film_but_a_dim_picture_shows():
+    bench = Bench(2018, "GU160x64D-7806A", world="rough", specks=0, room_light=0.12).calibrated()
+    assert not any(frame.dots.any() for frame in bench.viewer.film(4, every=2))
+    bench.show(ALL, 0.25)
+    assert bench.viewer.film(0.5)[-1].dots.all()
+
+
 def test_a_tag_that_reads_a_little_low_still_shows_its_picture():
     bench = Bench(**SMALL).calibrated()
     bench.viewer._eye.row._full[1:] *= 1.12

@@ -50,17 +50,29 @@ class Level(NamedTuple):
         return Estimate.around(ratio, math.hypot(self.dot_noise / self.value, _DOT_ERROR * ratio, 3 * _DARK_ERROR))
 
 
+def drifts(readings: Sequence[Reading], where: Dots | None, reader: Reader, profile: CameraProfile) -> bool:
+    """Whether consecutive frames differ, on a camera that should have come to rest."""
+    if profile.settling.halving_frames:
+        return False
+    first, last = _medians([readings[0], readings[-1]], where)
+    return abs(last - first) > _FRAME_ERROR * float(np.median(reader.full))
+
+
+def _medians(readings: Sequence[Reading], where: Dots | None) -> list[float]:
+    return [float(np.median(each.brightness if where is None else each.brightness[where])) for each in readings]
+
+
 def level_from(readings: Sequence[Reading], where: Dots | None, reader: Reader, profile: CameraProfile) -> Level:
     """From consecutive frames of one picture, in which the picture before may still be fading."""
-    medians = [float(np.median(each.brightness if where is None else each.brightness[where])) for each in readings]
+    medians = _medians(readings, where)
     apart, full = profile.settling.halving_frames, float(np.median(reader.full))
     rested = readings[apart:]
     value, to_come = float(np.mean(medians[apart:])), 0.0
     if apart:  # what fades by the same share in each frame shows how much of it is left
         left = profile.settling.decay**apart
         to_come = (value - float(np.mean(medians[:-apart]))) * left / (1 - left)
-    elif abs(drift := medians[-1] - medians[0]) > _FRAME_ERROR * full:  # the camera blends more than was measured
-        value, to_come = medians[-1], 2 * drift
+    elif drifts(readings, where, reader, profile):  # the camera blends more than was measured
+        value, to_come = medians[-1], 2 * (medians[-1] - medians[0])
     frame_error = math.hypot(_FRAME_ERROR * value, 0.006 * profile.room_flicker * full) / math.sqrt(len(rested))
     noise = math.hypot(frame_error, to_come, _STEADY_ERROR * value, _DARK_ERROR * full)
     return Level(

@@ -3,13 +3,17 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from vfdrig.vision import faults
+from vfdrig.vision.decision import LOWEST_LUMINANCE, Decision
 from vfdrig.vision.errors import OverexposedError, UnreadableFrameError, _unreadable
-from vfdrig.vision.reader import Reader, Reading
+from vfdrig.vision.reader import Light, Reader, Reading
 from vfdrig.vision.tagging import Shot
 
 _MOST_LOST = 6
 _THUMBNAIL_PX = 320
+_FAINT = 1.5 * LOWEST_LUMINANCE
 
 
 class Sieve:
@@ -21,7 +25,7 @@ class Sieve:
     def read(self, shot: Shot) -> Reading | None:
         """None for a frame to leave out. The reading's `frame` is a thumbnail."""
         try:
-            brightness = self._reader.measure(shot.frame, shot.levels).brightness
+            light = self._reader.measure(shot.frame, shot.levels)
         except UnreadableFrameError as error:
             self._lost += 1
             self._slipped += str(error) == faults.SLIPPED
@@ -30,14 +34,23 @@ class Sieve:
             if self._lost == _MOST_LOST // 2 and isinstance(error, OverexposedError):
                 self._halve_exposure()
             return None
-        decision, step = self._reader.decide(brightness), math.ceil(shot.frame.shape[1] / _THUMBNAIL_PX)
+        decision, step = self._decide(light), math.ceil(shot.frame.shape[1] / _THUMBNAIL_PX)
         self._lost = 0
         if self._slipped and (decision.dots & self._reader.sound).any():
             self._slipped = 0
         thumbnail = shot.frame[::step, ::step].copy()
-        return Reading(decision.dots, brightness, decision.confidence, thumbnail, shot.time_s, shot.slack_s)
+        return Reading(decision.dots, light.brightness, decision.confidence, thumbnail, shot.time_s, shot.slack_s)
 
     def confirm(self) -> None:
         """At the film's end. One corrupt frame can look like a slip, but two do not."""
         if self._slipped > 1:
             raise _unreadable(faults.SLIPPED)
+
+    def _decide(self, light: Light) -> Decision:
+        """A film's frame cannot be taken again. In an unclear one, faint light that lamps could have cast is theirs."""
+        decision = self._reader.decide(light.brightness)
+        if not decision.doubtful:
+            return decision
+        of_room = np.minimum(self._reader.unlit * (light.gain * light.room), _FAINT * self._reader.full)
+        lamplit = decision.dots & (light.brightness < of_room)
+        return decision._replace(dots=decision.dots & ~lamplit, confidence=decision.confidence * ~lamplit)

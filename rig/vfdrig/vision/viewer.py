@@ -13,7 +13,7 @@ from vfdrig.dots import ALL, Dots, Grid, Picture
 from vfdrig.errors import RigError
 from vfdrig.vision import calibration, exposure, faults, film, steadiness
 from vfdrig.vision._eye import Eye
-from vfdrig.vision._level import Level, level_from
+from vfdrig.vision._level import Level, drifts, level_from
 from vfdrig.vision._memory import CameraMemory, CameraProfile
 from vfdrig.vision._sieve import Sieve
 from vfdrig.vision.camera import Camera, Capture
@@ -181,12 +181,15 @@ class Viewer:
         hold_frames = max(hold_frames, _SURE_HOLD_FRAMES) * effort or hold_frames
         levels, redrawn = [], False
         for draw, shots in zip(draws, self._runs(draws, count, hold_frames), strict=True):
-            taken = [
-                self._read(draw, shot, False, hold_frames)
-                for shot in shots or eye.tagger.burst(draw, count, hold_frames)
-            ]
-            redrawn |= not shots or any(retaken for _, retaken in taken)
-            levels.append(level_from([reading for reading, _ in taken], where, reader, eye.profile))
+            for hold in (hold_frames, hold_frames + _SURE_HOLD_FRAMES):
+                taken = [self._read(draw, shot, False, hold) for shot in shots or eye.tagger.burst(draw, count, hold)]
+                redrawn |= not shots or any(retaken for _, retaken in taken)
+                readings = [reading for reading, _ in taken]
+                if hold > hold_frames or not drifts(readings, where, reader, eye.profile):
+                    break
+                self._retries["the brightness had not settled"] += 1
+                shots = []
+            levels.append(level_from(readings, where, reader, eye.profile))
         if redrawn:
             draws[-1]()
         return levels
