@@ -14,6 +14,7 @@ from vfdrig.vision._arrivals import Arrivals
 from vfdrig.vision._memory import CameraMemory
 from vfdrig.vision._settling import Settling
 from vfdrig.vision.camera import open_camera
+from vfdrig.vision.steadiness import tune_exposure
 
 SMALL = {"pixels_per_dot": 5, "rotation_deg": 0}
 SRGB = ((np.arange(256) / 255 + 0.055) / 1.055) ** 2.4
@@ -258,3 +259,30 @@ def test_macos_is_refused_for_its_true_cause():
 
 def test_a_nudge_while_the_camera_is_measured_does_no_harm():
     assert_reads_right(Bench(faults=["camera-bumped:2@1.5"], memory=CameraMemory(), **SMALL).calibrated())
+
+
+def test_a_long_burst_is_not_cut_short_by_a_tag_that_wavers():
+    bench = Bench(**SMALL).calibrated()
+    row, shares = bench.viewer._eye.row, itertools.chain([1], itertools.cycle([0.85, 0.9]))
+    steady = row.levels
+
+    def wavering(frame):
+        levels = steady(frame)
+        if levels[1:].max() > 0.9:
+            levels[1:] *= next(shares)
+        return levels
+
+    bench.viewer._camera.drain()
+    row.levels = wavering
+    assert len(bench.viewer._eye.tagger.burst(lambda: None, 25)) == 25
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_of_two_fixed_exposures_the_one_that_bands_less_is_kept(seed):
+    bench = Bench(seed, exposure_steps=True, refresh_ms=2, right_exposure_ms=4.2, **SMALL).calibrated()
+    eye, camera = bench.viewer._eye, bench.viewer._camera
+    dark = eye.tagger.shoot_one(lambda: bench.show(NOTHING))
+    bench.show(ALL)
+    assert camera.exposure_s == pytest.approx(0.002, rel=0.03)
+    tune_exposure(camera, eye.tagger, eye.row, dark)
+    assert camera.exposure_s == pytest.approx(0.002, rel=0.03)

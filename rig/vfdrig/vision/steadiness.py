@@ -81,7 +81,10 @@ def tune_exposure(camera: Camera, tagger: Tagger, row: LedRow, dark: Shot) -> No
             tried[camera.exposure_s] = _in_the_light_of(unlit, cells, lit=True)
         light = _on_glass(list(tried.values()), unlit)
         banding = (light - light.mean(axis=0)).std(axis=1)
-        best_s, least = list(tried)[int(banding.argmin())], float(banding.min())
+        # A camera with fixed steps may offer only two, and those lie equally far from their mean.
+        uneven = light.std(axis=1)
+        best = int((banding + uneven).argmin())
+        best_s, least = list(tried)[best], float(min(banding[best], uneven[best]))
     expose(best_s)
     # Bands may drift so slowly that a few frames in a row agree.
     spread = [coarse(shot, row) * (dark.levels[0] / shot.levels[0]) for shot in tagger.burst(lambda: None, 25)[::6]]

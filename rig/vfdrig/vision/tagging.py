@@ -176,7 +176,8 @@ class Tagger:
                     self._late_frames = min(self._late_frames + 1, 2)
         turn = self._turns[0]
         # At another exposure than it was found with, a tag's full level is a few percent unsure.
-        steady = self._waited_for is turn and abs(tags[tag] - turn.last_share) < 0.02 and 0.8 < tags[tag] < 1.25
+        risen = bool(turn.shots) or abs(tags[tag] - turn.last_share) < 0.02
+        steady = self._waited_for is turn and risen and 0.8 < tags[tag] < 1.25
         turn.last_share = float(tags[tag])
         if turn.waiting and (steady or WHOLE < tags[tag] < 1.15):
             if not (turn.shots or turn.relit):
