@@ -15,6 +15,7 @@ from vfdrig.vision._memory import CameraMemory
 from vfdrig.vision._settling import Settling
 from vfdrig.vision.camera import open_camera
 from vfdrig.vision.steadiness import tune_exposure
+from vfdrig_twin.optics._processing import Tone
 
 SMALL = {"pixels_per_dot": 5, "rotation_deg": 0}
 SRGB = ((np.arange(256) / 255 + 0.055) / 1.055) ** 2.4
@@ -95,6 +96,20 @@ def test_blending_is_measured_where_it_takes_only_some_pixels_of_the_led(seed, m
 
 def test_sharpening_that_lifts_the_dots_past_a_knee_is_undone():
     assert_reads_right(Bench(53, "GU160x64D-7806A", world="rough", slips_s=1e6).calibrated(), within=0.1)
+
+
+@pytest.mark.parametrize(("seed", "model"), [(5058, "GU160x64D-7806A"), (5080, "GU128x32D-7806A")])
+def test_the_width_of_sharpening_is_found_though_its_undershoot_clips(seed, model):
+    bench = Bench(seed, model, world="rough")
+    assert bench.viewer.camera_profile.sharpening_px == pytest.approx(bench.camera.conditions.sharpening_px, abs=0.45)
+
+
+@pytest.mark.parametrize("knee", [0.55, 0.6])
+def test_the_tone_curve_is_right_beside_a_knee_near_the_working_exposure(knee):
+    tone = np.array(Bench(gamma=1.6, knee=knee, **SMALL).viewer.camera_profile.tone)
+    lights = np.linspace(0.3, 0.7, 9)
+    read = np.interp(255 * Tone(gamma=1.6, knee=knee).encode(lights), np.arange(256), tone) / lights
+    assert np.ptp(read) / read.mean() < 0.04
 
 
 def test_blending_that_was_not_measured_widens_the_interval():

@@ -1,6 +1,6 @@
 """Measuring a camera on the four LEDs, which takes a few seconds and needs no module.
 
-Nothing that a camera says of itself is believed, except that doubling an exposure doubles the light.
+Nothing that a camera says of itself is believed, except that light is in proportion to an exposure that it takes.
 """
 
 import contextlib
@@ -17,7 +17,7 @@ from vfdrig.vision._memory import CameraProfile, packed
 from vfdrig.vision._response import Response, box_around
 from vfdrig.vision._settling import HALO_LEVELS, Change, settling_of
 from vfdrig.vision._sharpening import measure_sharpening
-from vfdrig.vision._tone import level_of, light_of, tone_curve
+from vfdrig.vision._tone import level_of, light_of, rises, tone_curve
 from vfdrig.vision.camera import Camera
 from vfdrig.vision.errors import UnreadableFrameError
 from vfdrig.vision.leds import SPACING_MM, TAGS, LedRow, Switch
@@ -114,6 +114,9 @@ class _Survey:
         steps_s = () if self._takes_any_exposure() else tuple(sorted(self._level_at))
         camera.steps_s = steps_s
         tone, full_scale_s = self._tone()
+        if not steps_s:
+            self._fill_in_around(min(light_of(tone, _MOST_LEVEL), _MOST_LIGHT) * full_scale_s)
+            tone, full_scale_s = self._tone()
         self._expose(self._exposure_for(min(light_of(tone, _MOST_LEVEL), _MOST_LIGHT), full_scale_s))
         unlit = light_of(tone, float(np.median([levels[1:] for levels in self._levels[-3:]])))
         most_light = min(light_of(tone, _MOST_LEVEL), _MOST_LIGHT / (1 + unlit / light_of(tone, self._level)))
@@ -196,6 +199,14 @@ class _Survey:
             elif self._level > high + _least_change(high):
                 self._level_at[self._camera.exposure_s] = self._level
         return True
+
+    def _fill_in_around(self, working_s: float) -> None:
+        """A knee between two doublings would bend the curve just where the LED and the dots are compared."""
+        for seconds in working_s * np.array([0.65, 0.82, 1, 1.22]):
+            if seconds < self._camera.period_s and all(abs(seconds / known_s - 1) > 0.09 for known_s in self._level_at):
+                level = self._expose(float(seconds))
+                if level < self._top_level and rises(self._level_at | {self._camera.exposure_s: level}):
+                    self._level_at[self._camera.exposure_s] = level
 
     def _exposure_for(self, light: float, full_scale_s: float) -> float:
         """Of fixed steps, one that is a little too long is better than one of half the length."""

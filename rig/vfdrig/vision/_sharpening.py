@@ -15,6 +15,7 @@ from vfdrig.vision.light import Floats, Image
 _STEP_PX = 1 / 3
 _NARROW_PX = 1.15
 _LEAST_SOFTENING = 0.15
+_CLIPPED_BLACK = 8  # noise and compression lift an undershoot that has clipped to a few levels, however deep it was
 
 
 def measure_sharpening(patches: Sequence[Image], tone: Floats) -> tuple[float, float]:
@@ -44,12 +45,13 @@ def measure_sharpening(patches: Sequence[Image], tone: Floats) -> tuple[float, f
         shape = disc * (height - fade * out**2) + (1 - disc) * halo * np.exp((1 - out**2) / (2 * halo_width**2))
         levels = level_of(tone, softened(peak * (shape + ground), blur_px))
         shown = np.clip(levels + amount * (levels - softened(levels, sigma_px)), 0, 255)
+        shown = np.where(seen < _CLIPPED_BLACK, np.maximum(shown, seen), shown)
         return np.concatenate([(shown - seen) * np.sqrt(weights), (sizes - start) * pull])
 
     start = np.array([0.5, 1.5, 1.0, rim_px, 1 - floor / peak, 0, 0.04, 1, floor / peak])
     least = np.array([-0.3, 1.0, 0.3, 0.5 * rim_px, 0.2, 0, 0, 0.5, 0])
     most = np.array([5, 4, rim_px, 1.5 * rim_px, 2, 0.8, 0.5, 2, 1])
-    pull = np.array([0.1, 0.3, 0, 0, 0, 20, 0, 1, 0])  # towards the start, where the profile leaves a size open
+    pull = np.array([2, 4, 0, 0, 0, 20, 0, 1, 0])  # towards the start, where the profile leaves a size open
     plain = _least_squares(misfit, np.r_[0, start[1:]], np.r_[0, least[1:]], np.r_[0, most[1:]])
     fits = (_least_squares(misfit, first, least, most) for first in (start, plain))
     sizes = min(fits, key=lambda sizes: np.sum(misfit(sizes) ** 2))

@@ -32,6 +32,11 @@ def gamma_of(tone: Floats) -> float:
     return float(np.log(light_of(tone, 180) / light_of(tone, 60)) / np.log(3))
 
 
+def rises(level_at: Mapping[float, float]) -> bool:
+    """Whether each longer exposure gave a clearly higher level."""
+    return bool((np.diff([level for _, level in sorted(level_at.items())]) > 1).all())
+
+
 def _monotone_cubic(x: Image, y: Image, at: Image) -> Image:
     """Hermite interpolation that cannot overshoot at a knee (Fritsch and Butland, 1984), continued straight."""
     widths, secants = np.diff(x), np.diff(y) / np.diff(x)
