@@ -301,3 +301,16 @@ def test_of_two_fixed_exposures_the_one_that_bands_less_is_kept(seed):
     assert camera.exposure_s == pytest.approx(0.002, rel=0.03)
     tune_exposure(camera, eye.tagger, eye.row, dark)
     assert camera.exposure_s == pytest.approx(0.002, rel=0.03)
+
+
+def test_a_tube_that_lights_during_calibration_does_not_change_the_exposure():
+    bench = Bench(**SMALL)
+    measured_s, frames = bench.viewer.camera_profile.exposure_s, itertools.count()
+    bench.camera._picture = lambda: bench.drive * min(0.08 * next(frames), 1)
+    assert bench.calibrated().viewer._camera.exposure_s == measured_s
+
+
+def test_flickering_lamps_are_followed_where_the_glass_fills_the_frames_width():
+    bench = Bench(6163, "GU160x64D-7806A", world="rough", specks=0).calibrated()
+    rows = [reading.brightness.mean(axis=1) for reading in bench.viewer.film(1)]
+    assert np.abs(rows).max() < 0.07 * np.median(bench.viewer.reader.full)

@@ -1,5 +1,7 @@
 """Lamps flicker at twice the mains frequency, and a rolling shutter draws that as bands across the frame."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from vfdrig.vision.light import Floats, Image
@@ -20,6 +22,13 @@ class Bands:
         self._weights = self._energy / self._energy.sum()
         self._waves, self._all_waves = _waves(rows), _waves(np.arange(_LINES) / _LINES)
         self._misfits = np.zeros(len(_CYCLES))  # the wavelength is the camera's, so every frame has a say in it
+        self._known: int | None = None
+
+    def learn_wavelength(self, heights: Image, lights: Sequence[Image]) -> None:
+        """From several frames of other spots. Spots in a few rows alone fit several wavelengths equally well."""
+        other = Bands(lines_of(heights) / _LINES, np.mean(lights, axis=0))
+        if sum(other.gains(light) is not None for light in lights) > 1:
+            self._known = int(other._misfits.argmin())
 
     def gains(self, now: Image) -> Floats | None:
         """For `at`: each line's light over what it was, about a mean of 1. None if there are no bands."""
@@ -39,7 +48,7 @@ class Bands:
         if misfits.min() > 0.4 * variance:
             return None
         self._misfits = 0.97 * self._misfits + np.minimum(misfits, variance)
-        best = int(self._misfits.argmin())
+        best = int(self._misfits.argmin()) if self._known is None else self._known
         return _ratio(self._all_waves[best], sizes[best]).astype(np.float32)
 
 

@@ -131,6 +131,14 @@ def _check_steady(shots: Sequence[Shot], row: LedRow, tuned: bool) -> float:
     return banding
 
 
+def _shows_bands(lit: Sequence[Shot], shots: Sequence[Shot], row: LedRow) -> bool:
+    """In later frames of the lit glass, against the dark ones among a calibration's `shots`."""
+    dark = steadiness.coarse(shots[DARK[-1]], row)
+    cells = [steadiness._in_the_light_of(dark, steadiness.coarse(shot, row), lit=True) for shot in lit[-len(LIT) :]]
+    flicker, unevenness = steadiness.flicker(cells, dark), steadiness.unevenness(cells, dark)
+    return flicker > steadiness.MOST_BANDING or unevenness > _SUSPECT_UNEVENNESS
+
+
 def _measure_room(
     samples: Sequence[Floats], probed: Sequence[Floats], probes: Sampler, dots: Sampler
 ) -> tuple[Room, list[Floats]]:

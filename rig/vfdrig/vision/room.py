@@ -1,5 +1,6 @@
 """The room's light, measured in every frame on the surroundings of the glass."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import cv2
@@ -72,6 +73,11 @@ class Room:
     def flare(self) -> float:
         """The share of the dots' mean light that the lens spreads over the whole frame."""
         return max(float(np.median(self._flare)), 0.0)
+
+    def _learn_bands(self, heights: Image, unlit: Sequence[Floats]) -> None:
+        """From the dots in several frames of the dark glass."""
+        if self._bands:
+            self._bands.learn_wavelength(heights, unlit)
 
     def measure(self, probes: Floats, mean_dot: float) -> Ambient:
         seen, factor, offset = probes, 1.0, 0.0

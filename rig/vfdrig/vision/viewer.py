@@ -36,6 +36,7 @@ __all__ = ["CalibrationError", "DarkGlassError", "Diagnostics", "Level", "Readin
 _TAKES = 6
 _FRAMES_OF_TAKES = (1, 1, 3, 5, 8, 12)  # that are averaged
 _QUIET_DARK, _MORE_DARK_FRAMES = 0.008, 8  # with more noise than this share of full light, a few dots seem dimly lit
+_FLICKER_LEVELS = 1.5  # of an unlit LED from frame to frame; noise alone gives less
 _MOST_TILT_DEG = 55  # beyond it, the foreshortened reference LED reads low, and so the glass reads bright
 _SURE_HOLD_FRAMES = 6  # for a level that is in doubt, in case the camera is slower than was measured
 _BATCH = 32  # pictures whose frames wait in memory to be read
@@ -119,7 +120,7 @@ class Viewer:
     def calibrate(self, show: Callable[[Picture], None]) -> None:
         """The module must be at full luminance, with its cursor off. It is left showing nothing."""
         self._calibration = None
-        failures, tuned = 0, False
+        failures, tuned, doubted = 0, False, False
         for _ in range(_TAKES):
             eye = self._eye.open()
             row, tagger = eye.row, eye.tagger
@@ -145,6 +146,8 @@ class Viewer:
                 still = tagger.burst(lambda: show(ALL), _TAKES)
                 if faults.of_frames([shot.frame for shot in still]) == faults.CORRUPT:
                     problem = UnreadableFrameError(faults.CORRUPT)
+                elif not doubted and not calibration._shows_bands(still, shots, row):
+                    doubted = True  # the tube was still warming up, so the exposure that was measured stays
                 elif not tuned:
                     tuned = True
                     steadiness.tune_exposure(self._camera, tagger, row, shots[calibration.DARK[-1]])
@@ -284,9 +287,13 @@ class Viewer:
         self._eye.tagger.set_glass_rows(float(rows.min()), float(rows.max()))
         self._calibration = done
         first, second = (light[index] / reader.full for index in calibration.DARK)
-        if np.std((first - second)[reader.sound]) > math.sqrt(2) * _QUIET_DARK:
+        flickers = self.camera_profile.room_flicker > _FLICKER_LEVELS  # two frames may agree, and share their bands
+        if flickers or np.std((first - second)[reader.sound]) > math.sqrt(2) * _QUIET_DARK:
             with contextlib.suppress(UnreadableFrameError):  # then the first frames must do
-                reader.learn_dark(self._measure_some(self._eye.tagger.burst(lambda: None, _MORE_DARK_FRAMES, 0))[0])
+                more = self._eye.tagger.burst(lambda: None, _MORE_DARK_FRAMES, 0)
+                unlit = [reader.dots(shot.frame, tone=reader.row.response.tone) for shot in more]
+                reader.room._learn_bands(reader.dots.heights, unlit)
+                reader.learn_dark(self._measure_some(more)[0])
 
     def _read(self, draw: Draw, shot: Shot | None, clear: bool, hold_frames: int) -> tuple[Reading, bool]:
         """The reading, and whether the picture had to be drawn again."""
