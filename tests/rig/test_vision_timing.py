@@ -48,3 +48,11 @@ def test_a_still_picture_has_no_timing():
 
 def test_a_film_can_end_early():
     assert len(film(Bench().calibrated(), 5, 1, lambda step: ALL, until=lambda frames: len(frames) == 4)) == 4
+
+
+@pytest.mark.parametrize(("on_s", "off_s"), [(0.357, 0.357), (0.5, 0.5), (0.11, 0.74)])
+def test_a_whole_cycle_is_resolved_to_one_frame(on_s, off_s):
+    times_s = 0.004 + np.arange(90) / 30
+    cycle = timing._cycle(times_s, times_s % (on_s + off_s) < on_s)
+    assert cycle.resolution == pytest.approx(1 / 30)
+    assert abs(cycle.value - on_s - off_s) <= cycle.resolution

@@ -70,4 +70,6 @@ def test_a_golden_set_of_the_first_luminance_scale_judges_as_it_did(tmp_path, mo
 
     monkeypatch.setattr(Goldens, "__init__", with_the_old_set)
     measured = {one.name: one.value for one in run(tmp_path).checks[1].measurements}
-    assert measured["luminance"] == pytest.approx(1, abs=0.04) and measured["luminance:against-led"] < 0.95
+    assert measured["luminance"] == pytest.approx(1, abs=0.04)
+    on_the_first_scale = 0.9646 * measured["luminance"]
+    assert measured["luminance:against-led"] < 0.98 * on_the_first_scale

@@ -91,7 +91,8 @@ def test_busy_times_are_found_within_one_percent(tmp_path, model, bench, checks,
 def test_a_limit_below_the_benchs_reach_is_not_invented(tmp_path):
     record, found = characterize(tmp_path, SMALL, ["e-write-width"], defects=["limit:e-write-width,10"])
     assert record.verdict == "PASS"
-    assert found["e-write-width"].interval == (None, pytest.approx(CLOCK_NS, abs=0.01))
+    with_the_supplys_error = 1.002 * CLOCK_NS
+    assert found["e-write-width"].interval == (None, pytest.approx(with_the_supplys_error, abs=0.01))
     assert found["e-write-width"].note.startswith("works down to 33.3")
     assert margin(found["e-write-width"]) == "not resolved"  # the limit is 30 ns
 

@@ -23,6 +23,28 @@ class Blink(NamedTuple):
 
 def blink(times_s: Sequence[float], levels: Sequence[float], least_swing: float = 0.05) -> Blink | None:
     """The mean on and off times of the whole phases in a series, such as an area's mean brightness in each frame."""
+    if not (edges := _edges(times_s, levels, least_swing)):
+        return None
+    lengths_s, errors_s = np.diff(edges.times_s), edges.errors_s[1:] + edges.errors_s[:-1]
+    lit = edges.falling[1:]
+    return Blink(*(Estimate(float(lengths_s[phase].mean()), float(errors_s[phase].mean())) for phase in (lit, ~lit)))
+
+
+def _cycle(times_s: Sequence[float], levels: Sequence[float]) -> Estimate | None:
+    """The first on and off time together. The edge between them drops out, so it is resolved as well as each alone."""
+    if not (edges := _edges(times_s, levels)):
+        return None
+    return Estimate(float(edges.times_s[2] - edges.times_s[0]), float(edges.errors_s[2] + edges.errors_s[0]))
+
+
+class _Edges(NamedTuple):
+    times_s: np.ndarray
+    errors_s: np.ndarray
+    falling: np.ndarray
+
+
+def _edges(times_s: Sequence[float], levels: Sequence[float], least_swing: float = 0.05) -> _Edges | None:
+    """Where the level changes, if it does so often enough for one whole on phase and one whole off phase."""
     time_s, level = np.asarray(times_s, float), np.asarray(levels, float)
     if len(level) < 4 or np.ptp(level) < least_swing:
         return None
@@ -30,10 +52,7 @@ def blink(times_s: Sequence[float], levels: Sequence[float], least_swing: float 
     before = np.flatnonzero(on[1:] != on[:-1])
     if len(before) < 3:
         return None
-    edges_s, gaps_s = (time_s[before] + time_s[before + 1]) / 2, time_s[before + 1] - time_s[before]
-    lengths_s, errors_s = np.diff(edges_s), (gaps_s[1:] + gaps_s[:-1]) / 2
-    lit = on[before[1:]]
-    return Blink(*(Estimate(float(lengths_s[phase].mean()), float(errors_s[phase].mean())) for phase in (lit, ~lit)))
+    return _Edges((time_s[before] + time_s[before + 1]) / 2, (time_s[before + 1] - time_s[before]) / 2, on[before])
 
 
 def speed(times_s: Sequence[float], positions: Sequence[float]) -> Estimate | None:

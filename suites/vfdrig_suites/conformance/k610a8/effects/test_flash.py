@@ -13,7 +13,7 @@ import pytest
 from vfdrig.bench import Bench
 from vfdrig.dots import NOTHING, Area
 from vfdrig.protocol.k610a8 import DisplayK610A8, WindowMode
-from vfdrig.vision.timing import Blink, Estimate, blink
+from vfdrig.vision.timing import Blink, Estimate, _cycle, blink
 from vfdrig.vision.viewer import Reading
 from vfdrig_fixtures.evidence import Evidence
 from vfdrig_fixtures.glass import Glass
@@ -46,6 +46,10 @@ def flashes_in(film: Sequence[Reading], area: Area) -> int:
 
 def blink_of(film: Sequence[Reading], number: Number) -> Blink | None:
     return blink(times_s(film), lit_shares(film, WINDOWS[number]))
+
+
+def _on_off_and_cycle(film: Sequence[Reading], number: Number) -> list[Estimate | None]:
+    return [*(blink_of(film, number) or (None, None)), _cycle(times_s(film), lit_shares(film, WINDOWS[number]))]
 
 
 def ends_lit(lit: bool, film: Sequence[Reading]) -> bool:
@@ -86,15 +90,15 @@ def judge_phases(
             every=every_for(glass, shortest_s / (15 + 15 * effort)),
             until=lambda film: all(blink_of(film, number) for number in phases),
         )
-        times_s = [time_s for number in phases for time_s in blink_of(film, number) or (None, None)]
+        lengths_s = [time_s for number in phases for time_s in _on_off_and_cycle(film, number)]
         # The camera's lag is the same at both ends of a phase. Each frame is dated to within a quarter of a period.
         dating_s = glass.viewer.frame_period_s / 2
-        return [time_s and in_ms(Estimate(time_s.value, time_s.resolution + dating_s)) for time_s in times_s]
+        return [time_s and in_ms(Estimate(time_s.value, time_s.resolution + dating_s)) for time_s in lengths_s]
 
     nominals_ms = {
         f"flash:{name}:window-{number}-{phase}": nominal_ms
         for number, both in phases.items()
-        for phase, nominal_ms in zip(("on", "off"), both, strict=True)
+        for phase, nominal_ms in zip(("on", "off", "cycle"), (*both, sum(both)), strict=True)
     }
     found = _until_decided(evidence, look, [(nominal_ms, _TWO_SCANS_MS) for nominal_ms in nominals_ms.values()])
     for (label, nominal_ms), seen in zip(nominals_ms.items(), found, strict=True):
