@@ -1,10 +1,12 @@
 """The life of a golden set: drafted from a run, shown, approved."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from vfdrig.benchfile import load_bench_file
 from vfdrig.errors import UsageError
 from vfdrig.spec.profile import load_profile
+from vfdrig_fixtures._held_failures import holdable
 from vfdrig_fixtures._readings import in_words
 from vfdrig_fixtures.contact_sheet import contact_sheet_png
 from vfdrig_fixtures.golden_store import GoldenSet, GoldenStore, origin_of, read_golden_set
@@ -27,15 +29,18 @@ class Shelf:
         config = load_bench_file(bench_file)
         return cls(golden_store(config, folder), load_profile(model, config.profiles).model, config.simulated)
 
-    def draft(self, record: RunRecord, *, over_approved: bool) -> str:
+    def draft(self, record: RunRecord, *, over_approved: bool, hold: Iterable[str] = ()) -> str:
         """Save what the run saw as the draft, with its contact sheet."""
         glass = [check for check in record.checks if check.id.startswith(_GLASS_CHECKS)]
         if not _ran_to_its_end(record) or not glass or any(check.outcome != "pass" for check in glass):
             raise UsageError("goldens come only from a finished run whose dots all work; use a run of a good unit")
         before = self._approved(record.firmware)
-        self._store.save_draft(GoldenSet.from_record(record, before if over_approved else None))
+        draft = GoldenSet.from_record(record, before if over_approved else None, hold)
+        self._store.save_draft(draft)
         next_step = "vfdrig golden approve --by NAME, with the same --model, --bench and --goldens"
         shown = self.show(self._draft_path.with_suffix(".png"))
+        if left := [check.id for check in holdable(record.checks) if check.id not in draft.failures]:
+            shown += f"\nThese still FAIL, unless you adopt the run again with --hold CHECK: {', '.join(left)}"
         return f"{shown}\nIf the glyphs match the datasheet's tables and the rest is right: {next_step}"
 
     def show(self, sheet: Path, firmware: str = "") -> str:
@@ -58,7 +63,7 @@ class Shelf:
                 if changed
                 else "No glyph differs from the approved set."
             )
-        lines += _readings_in_words(golden, approved if draft else None)
+        lines += _readings_in_words(golden, approved if draft else None) + _deviations_in_words(golden)
         return "\n".join([*lines, f"Contact sheet: {sheet}"])
 
     def approve(self, by: str) -> str:
@@ -98,8 +103,8 @@ def _readings_in_words(golden: GoldenSet, before: GoldenSet | None) -> list[str]
     for key, reading in golden.readings.items():
         was = f"  CHANGED from '{earlier[key]}'" if earlier.get(key, reading) != reading else ""
         lines.append(f"  {in_words(key)} {reading}  [{key}]{was}")
-    return lines + _deviations_in_words(golden)
+    return lines
 
 
 def _deviations_in_words(golden: GoldenSet) -> list[str]:
-    return [f"DEVIATION from the datasheet, which this set accepts: {how}" for how in golden.deviations.values()]
+    return [f"DEVIATION from the datasheet, which this set accepts: {how}" for how in golden._all_deviations()]

@@ -134,7 +134,7 @@ def _prepare(
         station=_station_name(config),
         rig_version=version("vfdrig"),
         started=started,
-        deviations=list(found[1].deviations.values()) if found and request.plan != "learn" else [],
+        deviations=found[1]._all_deviations() if found and request.plan != "learn" else [],
         hashes={name: hashlib.sha256(data).hexdigest() for name, data in used.items()}
         | ({"checks": own_checks.digest} if own_checks else {}),
         simulation={name: _in_words(value) for name, value in simulation.items()} if config.simulated else {},

@@ -45,6 +45,10 @@ def adopt(
     firmware: Annotated[str, typer.Option(help="The revision, if the run does not name it.")] = "",
     bench: options.BenchPath = None,
     goldens: options.GoldensPath = None,
+    hold: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CHECK", help="Accept the failure of checks whose id contains this, as a deviation."),
+    ] = None,
 ) -> None:
     """Make a draft from a run whose glyphs changed on purpose. A conformance run gives its readings too."""
     from vfdrig.benchfile import load_bench_file
@@ -56,7 +60,7 @@ def adopt(
     if not record.firmware:
         raise UsageError("that run names no firmware revision; give it with --firmware")
     shelf = Shelf(golden_store(load_bench_file(bench), goldens), record.model, record.simulated)
-    print(shelf.draft(record, over_approved=True))
+    print(shelf.draft(record, over_approved=True, hold=hold or ()))
 
 
 def show(
