@@ -314,3 +314,29 @@ def test_flickering_lamps_are_followed_where_the_glass_fills_the_frames_width():
     bench = Bench(6163, "GU160x64D-7806A", world="rough", specks=0).calibrated()
     rows = [reading.brightness.mean(axis=1) for reading in bench.viewer.film(1)]
     assert np.abs(rows).max() < 0.07 * np.median(bench.viewer.reader.full)
+
+
+def test_a_film_starts_though_the_first_frames_of_its_tag_are_undated(monkeypatch):
+    bench = Bench(**SMALL).calibrated()
+    note, undated = Arrivals.note, []
+
+    def after_a_stall(arrivals, *times_s):
+        newest = note(arrivals, *times_s)
+        if undated and undated.pop():
+            arrivals.slack_s = np.inf
+        return newest
+
+    monkeypatch.setattr(Arrivals, "note", after_a_stall)
+    bench.viewer._eye.tagger._phase.missed()
+    assert len(bench.viewer.film(1, lambda: undated.extend([True] * 6))) > 15
+
+
+@pytest.mark.parametrize("seed", [7002, 7027])
+def test_behind_strong_sharpening_the_focus_holds_steady_and_a_real_drift_is_named(seed, monkeypatch):
+    bench = Bench(seed, "GU144x40D-K610A8", world="rough", slips_s=1e6).calibrated()
+    reader = bench.viewer.reader
+    frames = [reading.frame for reading in bench.look_at(*[noise(1)] * 12)]
+    assert np.ptp([reader.row.spot(frame, reader.reference).blur_px for frame in frames]) < 0.03 * reader.pitch_px
+    monkeypatch.setattr(type(bench.camera._controls), "defocus_dots", 0.3)
+    with pytest.raises(RigError, match="out of focus"):
+        bench.look_at(noise(2))

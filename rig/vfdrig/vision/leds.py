@@ -95,7 +95,7 @@ class LedRow:
 
     def spot(self, frame: Frame, room: float) -> Spot:
         """Where the reference LED is, when the room's light is `room` times what it was."""
-        return self._spot(self._patch(frame, 0) - np.float32(room) * self._unlit_reference)
+        return self._spot(self._patch(frame, 0) - np.float32(room) * self._unlit_reference, centred=True)
 
     def has_moved(self, frame: Frame) -> bool:
         """Whether the reference LED has shifted or softened since it was found, so that its level would read low."""
@@ -125,10 +125,12 @@ class LedRow:
         means: Image = np.bincount(self._rings, patch.ravel()) / np.maximum(np.bincount(self._rings), 1)
         return means[1:_RINGS]  # the innermost has too few pixels
 
-    def _spot(self, patch: Image) -> Spot:
+    def _spot(self, patch: Image, centred: bool = False) -> Spot:
         smooth = cv2.GaussianBlur(patch, (7, 7), 1.0)
         floor, disc = median(smooth.take(self._ring)), smooth.take(self._disc)
         rise = max(float(disc.max()) - floor, 1e-6)
+        if centred:  # sharpening lifts the rim above the middle, whose noise would then pass for a wide edge
+            rise = max(float(smooth[self._core].mean()) - floor, 0.4 * rise)
         # The share of each pixel that lies above a quarter, a half and three quarters of the LED's height.
         above = disc * (_STEEPNESS / rise)
         above += 0.5 - (floor / rise + _HEIGHTS) * _STEEPNESS

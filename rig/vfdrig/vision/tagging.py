@@ -199,13 +199,14 @@ class Tagger:
         # Blending too shows a tag in part, and then only a tag that is quite dark says that it was lit too late.
         too_late = UNLIT if self.settling.tag_frames else WHOLE
         for turn in self._turns:
+            share = min(max(float(tags[turn.tag]), 0), 1)
+            lag_s = camera.ready_s - share * camera.exposure_s
+            unbounded = turn.most_lag_s == math.inf  # also after its first frame, if a stall left that undated
+            if share > 2 * UNLIT and (unbounded or not turn.shots):
+                turn.most_lag_s = min(turn.most_lag_s, lag_s - turn.asked_s + slack_s)
             if not turn.shots:
-                share = min(max(float(tags[turn.tag]), 0), 1)
-                lag_s = camera.ready_s - share * camera.exposure_s
-                if share < too_late and turn.most_lag_s == math.inf:
+                if share < too_late and unbounded:
                     turn.least_lag_s = max(turn.least_lag_s, lag_s - turn.lit_s - slack_s)
-                if share > 2 * UNLIT:
-                    turn.most_lag_s = min(turn.most_lag_s, lag_s - turn.asked_s + slack_s)
                 if 2 * UNLIT < share < WHOLE:
                     turn.rising.append(share)
 
