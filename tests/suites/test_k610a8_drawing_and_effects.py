@@ -1,8 +1,13 @@
 """The K610A8's checks of drawing, windows and effects, against twins with one fault each."""
 
+import random
+from unittest.mock import Mock
+
 import pytest
 
 from tests.rigs import messages, readings_of, run_ideal, write
+from vfdrig.vision.timing import Estimate
+from vfdrig_suites.conformance.k610a8.effects.about import _until_decided
 
 MODEL = "GU144x40D-K610A8"
 # An opcode, the requirement that must be named, and a check that is enough to show it.
@@ -74,6 +79,17 @@ def test_effects_that_are_40_percent_off_fail_on_camera(tmp_path, factor):
     defects = [f"speed:{effect},{factor}" for effect in effects]
     record = conformance(tmp_path, "the_default_is_", defects=defects)
     assert failed_requirements(record) == {f"k610.{effect}.speed" for effect in effects}
+
+
+@pytest.mark.parametrize(("flash_ms", "least_passing", "most_passing"), [(254, 495, 500), (320, 0, 0)])
+def test_a_flash_between_two_counts_of_frames_is_filmed_until_one_decides(flash_ms, least_passing, most_passing):
+    dice, frame_ms, limit_ms = random.Random(1), 33.8, 315
+
+    def look(effort):
+        return [Estimate(int(flash_ms / frame_ms + dice.random()) * frame_ms, 1.5 * frame_ms)]
+
+    found = [_until_decided(Mock(), look, [(250, 40)])[0] for _ in range(500)]
+    assert least_passing <= sum(one.value + one.resolution <= limit_ms for one in found) <= most_passing
 
 
 def test_the_same_checks_pass_a_good_unit_with_text_on_the_cursor_s_row(tmp_path):

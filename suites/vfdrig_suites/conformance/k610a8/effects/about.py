@@ -22,6 +22,7 @@ MB_RESOLUTION_S = 0.002  # for the command itself, and a tick of the module's ti
 _SCAN_MS = 1e3 * SCAN_S
 _TWO_SCANS_MS = 2 * _SCAN_MS  # the glass may show each end of a time a scan late or early
 _STALLED_S, _MOST_LOOKS = 0.015, 4
+_MOST_FILMS = 8  # a time between two counts of frames is filmed as either, and often only one of them decides
 
 
 class WaitFor(IntEnum):
@@ -62,7 +63,7 @@ def _until_decided(
         return seen is not None and decide(estimate.Estimate.around(*seen)[1:], (limit.low, limit.high)) == "straddles"
 
     found = list(look(0))
-    for effort in range(1, _MOST_LOOKS):
+    for effort in range(1, _MOST_FILMS):
         doubts = [in_doubt(seen, *target) for seen, target in zip(found, targets, strict=True)]
         if not any(doubts):
             break

@@ -38,6 +38,7 @@ PHASE_MS = (15, 30, 45, 100, 150, 200, 250, 350, 500, 750, 1000, 1500, 2000, 250
 DEFAULT_MS = 500
 ENDLESS, STOP = 0xFF, 0x00
 RUN_MS = 1000  # a run that MB times is at least this long
+_GOLDEN_SECTION = 0.618  # any number of its multiples lie evenly over a frame period
 
 
 def flashes_in(film: Sequence[Reading], area: Area) -> int:
@@ -84,9 +85,10 @@ def judge_phases(
     shortest_s, longest_s = min(map(min, phases.values())) / 1e3, max(map(sum, phases.values())) / 1e3
 
     def look(effort: int) -> list[Estimate | None]:
+        shift_s = effort * _GOLDEN_SECTION % 1 * glass.viewer.frame_period_s
         film = glass.viewer.film(
             4 * longest_s,
-            partial(restart, list(phases), effort * glass.viewer.frame_period_s / 4) if restart and effort else None,
+            partial(restart, list(phases), shift_s) if restart and effort else None,
             every=every_for(glass, shortest_s / (15 + 15 * effort)),
             until=lambda film: all(blink_of(film, number) for number in phases),
         )
