@@ -148,6 +148,13 @@ def test_a_tag_that_reads_a_little_low_still_shows_its_picture():
     assert bench.look_at(ALL)[0].dots.all()
 
 
+@pytest.mark.parametrize("seed", [287, 307])
+def test_smeared_colour_does_not_pass_for_glow(seed):
+    bench = Bench(seed, "GU144x40D-K610A8", world="rough", specks=0, slips_s=1e6).calibrated()
+    truth = np.median(bench.camera._glass.light(np.ones_like(bench.drive), True))
+    assert np.median(bench.viewer.all_on.brightness) == pytest.approx(truth, rel=0.05)
+
+
 def test_the_lens_does_not_change_luminance():
     clear, dimming = (
         np.median(Bench(vignetting=share, **SMALL).calibrated().viewer.all_on.brightness) for share in (0, 0.3)

@@ -1,43 +1,120 @@
 """What lies between the light on a lit glass and its dots' own luminance: glow, the lens, compression and wires."""
 
 import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from vfdrig.dots import Dots
+from vfdrig.vision._response import Response, box_around
 from vfdrig.vision.bloom import _NEIGHBOURS, _gaussian, _glow
-from vfdrig.vision.light import Floats, Image
+from vfdrig.vision.lattice import Lattice
+from vfdrig.vision.light import Floats, Frame, Image, Sampler, _luma, blurred, green
 
-_WIDTHS_DOTS = (1.2, 2.4, 5.0)
-_SMEAR_PX = 0.5  # by Bayer filter and JPEG, at qualities of 40 to 80, beyond what the LEDs' edges show
+_WIDTHS_DOTS = (1.1, 2.2, 5.0)
+_SMEAR_OF_GREEN_PX, _SMEAR_OF_LUMA_PX = 0.5, 0.59  # where a Bayer mosaic is interpolated linearly
 _MOST_VIGNETTING = 0.3  # in the frame's corners
 WIRES_PASS = 0.98  # of the median dot's light: one row in five lies under a filament wire, and loses about a tenth
 
 
-def glow_on_lit_glass(patterned: Floats, full: Floats, pattern: Dots, sound: Dots, aspect: float) -> Floats:
-    """At each dot, from what the unlit dots of a pattern show. `full` is each dot's own light.
+class Takes(NamedTuple):
+    """A calibration's frames, or one plane of each."""
 
-    Blur only moves light, and reaches no further than the four nearest dots. What reaches further is glow. A level
-    that all the unlit dots have in common is left out, as it may be the room's or the picture's before.
-    """
-    light, unlit = full * pattern, ~pattern & sound
-    kernels = [(_gaussian(width), _gaussian(width / aspect)) for width in _WIDTHS_DOTS]
-    blurs = [cv2.filter2D(light, -1, kernel, borderType=cv2.BORDER_CONSTANT) for kernel in _NEIGHBOURS[:2]]
-    while True:
-        terms = np.stack([*(_glow(light, *kernel) for kernel in kernels), *blurs, np.ones_like(light)], axis=2)
-        weights = np.linalg.lstsq(terms[unlit].astype(np.float64), patterned[unlit])[0][: len(kernels)]
-        if not (weights < 0).any():
-            break
-        del kernels[int(weights.argmin())]  # noise has made it up, since no glow is below zero
-    glows = (np.float32(weight) * _glow(full, *kernel) for weight, kernel in zip(weights, kernels, strict=True))
-    return sum(glows, np.zeros_like(full))
+    dark: Sequence[Frame]
+    lit: Sequence[Frame]
+    patterned: Sequence[Frame]
+
+    def each(self, change: Callable[[Frame], Frame]) -> "Takes":
+        return Takes(*([change(frame) for frame in frames] for frames in self))
 
 
-def lost_to_smear(light: Floats, light_of_mean_level: Floats, pitch_px: float) -> Floats:
-    """What a compressing camera loses in each cell. Smeared levels stand for less light, the more so the finer."""
-    lost: Floats = (light - light_of_mean_level) * np.float32((math.tau * _SMEAR_PX / pitch_px) ** 2)
-    return lost
+@dataclass(frozen=True, eq=False)
+class Photometer:
+    """Measures light per area, dots and gaps together. Blur lowers a small dot's peak, but keeps that."""
+
+    lattice: Lattice
+    dots: Sampler
+    response: Response
+    pattern: Dots
+    sound: Dots
+    full: Floats  # each dot's own light
+    flare: float  # the share of the glass's mean light that the lens spreads over everything
+    room_on_lit: Floats  # how much more of the room's light lay on the lit glass than on the dark, as a share of that
+    stray_on_pattern: Floats  # the same for the pattern's dots, as light, and with what the LEDs threw on them
+
+    def with_glow(self, planes: Takes) -> Floats:
+        """What lighting the glass adds to each cell."""
+        dark, lit = (self._light_in_cells(frames) for frames in (planes.dark, planes.lit))
+        return lit - dark - self.room_on_lit * np.float32(dark.mean())
+
+    def own(self, frames: Takes, restored: Takes) -> Floats:
+        """The dots' own light in each cell, from the frames as sent and from their green without the sharpening.
+
+        JPEG spoils the green with smeared colour, and the luma with ringing. Their errors have little in common, so
+        the mean of both is better than either.
+        """
+        if not self.response.of_luma:
+            return self._own_in(restored, 0, with_floor=True)
+        by_green = self._own_in(restored, _SMEAR_OF_GREEN_PX, with_floor=True)
+        planes = self._green_from_luma(frames, self.response.of_luma)
+        return (by_green + self._own_in(planes, _SMEAR_OF_LUMA_PX, with_floor=False)) / 2
+
+    def _own_in(self, planes: Takes, smear_px: float, with_floor: bool) -> Floats:
+        own = self.with_glow(planes) + (self._lost_to_smear(planes.lit, smear_px) if smear_px else 0)
+        dark, patterned = (
+            np.mean([self.dots(plane, tone=self.response.tone) for plane in frames], axis=0)
+            for frames in (planes.dark, planes.patterned)
+        )
+        patterned -= dark + self.stray_on_pattern
+        return own - self._glow(patterned - self.flare * patterned.mean(), with_floor)
+
+    def _green_from_luma(self, frames: Takes, of_luma: Response) -> Takes:
+        """The glass has one hue, so its luma says how green it is."""
+        box = box_around(self.lattice.centres, 2 * max(self.lattice.pitch_px))
+        (green_off, luma_off), (green_on, luma_on) = (
+            [float(self.lattice.cells(plane).mean()) for plane in (green(frame), _luma(frame))]
+            for frame in (frames.dark[-1], frames.lit[-1])
+        )
+        slope = (green_on - green_off) / max(luma_on - luma_off, 1)
+        table = np.rint(green_off + slope * (np.arange(256) - luma_off)).clip(0, 255).astype(np.uint8)
+        return frames.each(lambda frame: table.take(of_luma.restored(_luma(frame), box)))
+
+    def _lost_to_smear(self, lit: Sequence[Frame], smear_px: float) -> Floats:
+        """Smeared levels stand for less light than sharp ones, the more so the finer the dots."""
+        levels = self._in_cells(np.asarray(np.mean([green(plane) for plane in lit], axis=0), np.float32))
+        if_flat = np.interp(levels, np.arange(256), self.response.tone).astype(np.float32)
+        share = math.expm1((math.tau * smear_px / min(self.lattice.pitch_px)) ** 2)
+        return (self._light_in_cells(lit) - if_flat) * np.float32(share)
+
+    def _glow(self, patterned: Floats, with_floor: bool) -> Floats:
+        """On the lit glass, from what the pattern's unlit dots show. `with_floor` leaves out what they all share.
+
+        Blur only moves light, and reaches no further than the nearest dots. What reaches further is glow.
+        """
+        light, unlit = self.full * self.pattern, ~self.pattern & self.sound
+        across_px, down_px = self.lattice.pitch_px
+        kernels = [(_gaussian(width), _gaussian(width * across_px / down_px)) for width in _WIDTHS_DOTS]
+        glows = np.stack([_glow(light, *kernel)[unlit] for kernel in kernels], axis=1)
+        *beside, diagonal = (cv2.filter2D(light, -1, k, borderType=cv2.BORDER_CONSTANT)[unlit] for k in _NEIGHBOURS)
+        seen, used, diagonal_blur = patterned[unlit].astype(np.float64), np.ones(len(kernels), bool), 0.0
+        for _ in range(2 + len(kernels)):
+            terms = np.column_stack([glows * used, *beside, np.full_like(seen, with_floor)])
+            *weights, across, down, _ = np.linalg.lstsq(terms, seen - diagonal_blur * diagonal)[0]
+            diagonal_blur = max(across, 0) * max(down, 0)
+            if min(weights) < -1e-9:
+                used[np.argmin(weights)] = False  # noise has made it up, since no glow is below zero
+        parts = [weight * _glow(self.full, *kernel) for weight, kernel in zip(weights, kernels, strict=True)]
+        return np.asarray(np.sum(parts, axis=0), np.float32)
+
+    def _light_in_cells(self, planes: Sequence[Frame]) -> Floats:
+        return self._in_cells(np.mean([self.response.linear(green(plane)) for plane in planes], axis=0))
+
+    def _in_cells(self, image: Image) -> Floats:
+        samples = self.lattice.cells(blurred(image, self.lattice.pitch_px[0] / 6))
+        return np.asarray(cv2.resize(samples, self.full.shape[::-1], interpolation=cv2.INTER_AREA))
 
 
 def vignetting_at_glass(full: Floats, sound: Dots, dots_px: Image, led_px: Image, frame_size: tuple[int, ...]) -> float:

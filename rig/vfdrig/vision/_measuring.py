@@ -21,7 +21,7 @@ from vfdrig.vision._tone import level_of, light_of, rises, tone_curve
 from vfdrig.vision.camera import Camera
 from vfdrig.vision.errors import UnreadableFrameError
 from vfdrig.vision.leds import SPACING_MM, TAGS, LedRow, Switch
-from vfdrig.vision.light import Floats, Frame, Image, green
+from vfdrig.vision.light import Floats, Frame, Image, _luma, green
 from vfdrig.vision.search import PATIENCE_FRAMES, find_leds
 
 _FIRST_TRY_S = 2**-9  # powers of two are what Windows offers, and what cameras with few exposures take
@@ -73,6 +73,7 @@ class _Survey:
         self._delays: list[int] = []
         self._exposed: list[Change] = []
         self._halos: list[Change] = []
+        self._lumas: list[Image] = []  # each LED alone, the reference first
         self._level_at: dict[float, float] = {}  # the reference LED's, by exposure
         self._lit_and_unlit: list[tuple[float, float]] = []  # the reference LED's level and the tags', at each rest
         self._clips_at_s = math.inf
@@ -140,6 +141,7 @@ class _Survey:
         if abs(self._level - expected) > 0.08 * expected + 3:
             raise UnreadableFrameError(faults.EXPOSURE)
         last = next(frame for frame in reversed(self._recent) if frame is not None)
+        compresses = self._blurs_colour(Response(tone, *sharpening))
         profile = CameraProfile(
             backend=camera.backend,
             manual_code=None if math.isnan(manual_code) else manual_code,
@@ -150,7 +152,7 @@ class _Survey:
             tone=tuple(tone.tolist()),
             sharpening=sharpening[0],
             sharpening_px=sharpening[1],
-            compresses=self._blurs_colour(Response(tone, *sharpening)),
+            luma_sharpening=measure_sharpening(self._patches(self._lumas), tone) if compresses else None,
             settling=settling_of(self._exposed, switched, self._halos),
             room_flicker=flicker,
             frame_size=(last.shape[1], last.shape[0]),
@@ -232,7 +234,7 @@ class _Survey:
 
     def _light_each(self) -> tuple[list[Change], list[Frame], float]:
         """How each LED comes on, a picture of each alone with the reference first, and the room's flicker."""
-        changes, pictures, flickers, self._halos = [], [], [], []
+        changes, pictures, flickers, self._halos, self._lumas = [], [], [], [], []
         for led in (*range(1, TAGS + 1), 0):
             before = float(np.median([levels[led] for levels in self._levels[-3:]]))
             unlit = np.median([green(crop) for crop in self._crops[len(self._crops) // 2 :]], axis=0)
@@ -247,6 +249,7 @@ class _Survey:
             settled = len(self._crops) // 2
             picture = np.median([green(crop) for crop in self._crops[settled:]], axis=0)
             pictures.append(np.rint(picture).astype(np.uint8))
+            self._lumas.insert(led, np.median([_luma(crop) for crop in self._crops[settled:]], axis=0))
             self._note_halo(led, unlit, picture)
             flickers.append(np.std([levels[(led + 1) % (TAGS + 1)] for levels in self._levels[settled:]]))
         self._level = changes[-1].after

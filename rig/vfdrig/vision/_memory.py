@@ -34,7 +34,7 @@ class CameraProfile(BaseModel):
     tone: Annotated[tuple[_Light, ...], Field(min_length=256, max_length=256)]
     sharpening: float = Field(gt=-0.5)
     sharpening_px: PositiveFloat
-    compresses: bool  # its colour is more blurred than its luma, as in JPEG
+    luma_sharpening: tuple[Annotated[float, Field(gt=-0.5)], PositiveFloat] | None  # the same two, if it compresses
     settling: Settling
     room_flicker: NonNegativeFloat  # the standard deviation of an unlit LED from frame to frame, in levels
     frame_size: tuple[Annotated[PositiveInt, Field(le=16384)], Annotated[PositiveInt, Field(le=16384)]]
@@ -44,7 +44,12 @@ class CameraProfile(BaseModel):
 
     @cached_property
     def response(self) -> Response:
-        return Response(np.array(self.tone, np.float32), self.sharpening, self.sharpening_px, self.compresses)
+        return Response(np.array(self.tone, np.float32), self.sharpening, self.sharpening_px, self.luma_sharpening)
+
+    @property
+    def compresses(self) -> bool:
+        """Its colour is more blurred than its luma, as in JPEG."""
+        return self.luma_sharpening is not None
 
     def led_row(self) -> LedRow:
         png = np.frombuffer(base64.b64decode(self.led_pictures), np.uint8)

@@ -20,11 +20,18 @@ class Response:
     """The camera adds to each level `sharpening` times its excess over a Gaussian mean of width `sharpening_px`."""
 
     def __init__(
-        self, tone: Floats | None = None, sharpening: float = 0.0, sharpening_px: float = 1.0, compresses: bool = False
+        self,
+        tone: Floats | None = None,
+        sharpening: float = 0.0,
+        sharpening_px: float = 1.0,
+        luma_sharpening: tuple[float, float] | None = None,
     ) -> None:
-        """`tone` is the light at each level, where 1 clips. The default is sRGB."""
+        """`tone` is the light at each level, where 1 clips. The default is sRGB.
+
+        A camera that compresses blurs the part of green that it keeps as colour, so its luma has figures of its own.
+        """
         self.tone = linear(np.arange(256, dtype=np.uint8)).ravel() if tone is None else tone
-        self.compresses = compresses
+        self.of_luma = luma_sharpening and Response(self.tone, *luma_sharpening)
         self._sharpening, self._sharpening_px = sharpening, sharpening_px
         self._kept = kept = 1 / (1 + sharpening)
         # The inverse mixes each level with a blur of the inverse itself. That series is cut short after one blur or

@@ -14,7 +14,7 @@ from vfdrig.vision._slip import SlipWatch
 from vfdrig.vision.bloom import Bloom
 from vfdrig.vision.errors import BandingError, CalibrationError, OverexposedError, UnreadableFrameError
 from vfdrig.vision.leds import LedRow
-from vfdrig.vision.light import CLIPPED, Floats, Image, Sampler, blurred, green, median
+from vfdrig.vision.light import CLIPPED, Floats, Frame, Sampler, blurred, median
 from vfdrig.vision.locate import GARBLED, locate
 from vfdrig.vision.reader import Reader
 from vfdrig.vision.room import Room, probes_around
@@ -84,25 +84,18 @@ def calibrate(shots: Sequence[Shot], grid: Grid, fill: float, row: LedRow, tuned
         raise CalibrationError(GARBLED)
 
     reference = float(np.mean([shot.levels[0] for shot in shots]))
-
-    # Blur lowers a small dot's peak but not the large LED's. It keeps the light per area, so that sets the scale.
-    def in_cells(image: Image) -> Floats:
-        return np.asarray(cv2.resize(lattice.cells(blurred(image, across_px / 6)), grid, interpolation=cv2.INTER_AREA))
-
-    dark_cells, lit_cells = map(in_cells, _dark_and_swing([response.linear(green(plane)) for plane in planes]))
-    own = lit_cells - _dark_and_swing(added)[1] * dark_cells.mean() / max(float(dark.mean()), 1e-6)
-    with_glow = median(own)
-    if response.compresses:
-        levels = in_cells(np.asarray(np.mean([green(planes[index]) for index in LIT], axis=0), np.float32))
-        smeared = np.interp(levels, np.arange(256), response.tone).astype(np.float32)
-        own += _luminance.lost_to_smear(dark_cells + lit_cells, smeared, min(across_px, down_px))
-    # Glow and the lens's flare lie on dots and gaps alike.
-    own -= _luminance.glow_on_lit_glass(samples[PATTERNED] - dark, full, pattern, sound, down_px / across_px)
+    strays = [light - sample for light, sample in zip(raw, samples, strict=True)]
+    photometer = _luminance.Photometer(
+        lattice, dots, response, pattern, sound, full, room.flare,
+        _dark_and_swing(added)[1] / max(float(dark.mean()), 1e-6), strays[PATTERNED] - _dark_and_swing(strays)[0],
+    )  # fmt: skip
+    own, with_glow = photometer.own(_takes(frames), _takes(planes)), median(photometer.with_glow(_takes(planes)))
     passed = _luminance.vignetting_at_glass(full, sound, lattice.centres, row.centres[0], dark_frame.shape[1::-1])
     inside = np.pad(sound[1:-1, 1:-1], 1)  # blur takes some of an edge dot's light off the glass
     per_area = (float(own[inside].mean()) - room.flare * float(swing.mean())) * typical / float(full[inside].mean())
     per_area /= passed * _luminance.WIRES_PASS
-    scale = per_area / fill / typical / row.light
+    led = float(np.mean([row._light_in(shot.frame, shot.levels) for shot in shots])) / reference
+    scale = per_area / fill / typical / led
     full = np.where(full + stuck > 0.2 * typical, full + stuck, typical) * np.float32(scale / reference)
     spot = row.spot(dark_frame, reference)
     noise = float(np.sqrt(np.mean(np.var([samples[index] for index in LIT], axis=0, ddof=1)))) / typical
@@ -111,9 +104,13 @@ def calibrate(shots: Sequence[Shot], grid: Grid, fill: float, row: LedRow, tuned
     reader = Reader(
         lattice, dots, probes, room, row, spot, min(across_px, down_px), reference, halos, unlit,
         bloom, scale, full.astype(np.float32), sound, np.full_like(unlit, 2),
-        box, watch, noise, with_glow / (1 + bloom.glow) / per_area,
+        box, watch, noise, with_glow / row.light / (1 + bloom.glow) / (per_area / led),
     )  # fmt: skip
     return Calibration(reader, banding)
+
+
+def _takes(images: Sequence[Frame]) -> _luminance.Takes:
+    return _luminance.Takes(*([images[index] for index in indices] for indices in (DARK, LIT, [PATTERNED])))
 
 
 def _check_steady(shots: Sequence[Shot], row: LedRow, tuned: bool) -> float:

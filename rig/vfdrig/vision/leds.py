@@ -67,6 +67,7 @@ class LedRow:
         rise = self._patch(lit, 0) - self._patch(unlit, 0)
         self.peak = float(self._patch(lit, 0)[core].mean())
         self.light = float(rise[core].mean())
+        self._face = radius <= 0.18  # wider than the core, in which JPEG leaves rings
         self._rings = np.minimum(radius * 2 * _RINGS, _RINGS).astype(np.intp).ravel()
         self._ring_light = self._ring_means(rise)
         self._halo = self._measure_halo(lit, unlit)
@@ -92,6 +93,12 @@ class LedRow:
         now, then = self._ring_means(patches[0]) - room, self._ring_light
         allowed = 0.025 * then + 0.012 * self.light + 0.12 * np.abs(np.gradient(then)) + 0.4 * room
         return bool((np.abs(now - then) < allowed).all())
+
+    def _light_in(self, frame: Frame, levels: Floats) -> float:
+        """The reference LED's own light. An unlit tag shows the room's, as it was in this very frame."""
+        patches = self._patches(frame)
+        unlit_tag = (int(levels[1:].argmax()) + 1) % TAGS  # it has been off for the longest
+        return float((patches[0] - patches[1 + unlit_tag])[self._face].mean())
 
     def spot(self, frame: Frame, room: float) -> Spot:
         """Where the reference LED is, when the room's light is `room` times what it was."""

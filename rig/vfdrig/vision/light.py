@@ -25,6 +25,10 @@ def green(frame: Image) -> Image:
     return frame if frame.ndim == 2 else cv2.extractChannel(frame, GREEN)
 
 
+def _luma(frame: Image) -> Image:
+    return frame if frame.ndim == 2 else cv2.cvtColor(frame, cv2.COLOR_BGR2GRAY)
+
+
 def blurred(image: Image, sigma: float) -> Image:
     return cv2.GaussianBlur(image, (0, 0), sigma)
 
