@@ -53,4 +53,4 @@ class Timeline:
         return self.now_ns / SECOND
 
     def sleep(self, seconds: float) -> None:
-        self.run_until(self.now_ns + seconds * SECOND)
+        self.run_until(self.now_ns + float(seconds) * SECOND)  # a float32 would round all later times to microseconds

@@ -51,10 +51,21 @@ class Bench:
         self.opened_s = self.clock.now()  # when the first device was opened, and so a run's time began
         self.calibrated_by_other_commands = False  # the usual ones did not draw the patterns
         self._calibration_failure: Exception | None = None
+        self._running_since_reset: int | None = None
 
     def connect(self, bus: str | None = None, jumpers: Mapping[str, str] | None = None, **options: Any) -> Display:
         """The module, just reset and listening on `bus`."""
         return self.family.connect(known_bus(self.profile, bus) if bus else self.family.default_bus, jumpers, **options)
+
+    def _running(self) -> Display:
+        """On the default bus, and reset only if anything has happened since it was left running."""
+        since, self._running_since_reset = self._running_since_reset, None
+        display = getattr(self.family, "_display", None)
+        return display if display and since == self.harness._resets and self.power.is_on else self.connect()
+
+    def _leave_running(self) -> None:
+        """The caller vouches that the last connection was the usual one, and that the tube is on at full luminance."""
+        self._running_since_reset = self.harness._resets
 
     def wait(self, seconds: float) -> None:
         self.board.wait(seconds)
@@ -65,13 +76,11 @@ class Bench:
             raise self._calibration_failure.with_traceback(None)  # or it would grow with each check
         if self.viewer.calibrated:
             return
-        self.connect()
+        self.power.off()  # calibration starts cold, and the camera is made ready meanwhile
         failures: list[Exception] = []
-        for index in range(len(self.family.painters())):
-            if index:
-                self.connect()
+        while not failures or len(failures) < len(self.family.painters()):
             try:
-                calibrate_warm(self.viewer, self.family, self.clock, index)
+                calibrate_warm(self.viewer, self.family, self.clock, len(failures))
             except DarkGlassError:
                 failures.append(self._explain_darkness())
             except CalibrationError as error:
@@ -79,6 +88,7 @@ class Bench:
             else:
                 self.calibrated_by_other_commands = bool(failures)
                 self.family.survey(lambda: self.viewer.look_each([lambda: None])[0].dots)
+                self._leave_running()
                 return
         self._calibration_failure = failures[0]
         raise failures[0]

@@ -47,7 +47,8 @@ def test_wiping_does_not_save_a_dim_dot(tmp_path, somebody_wipes):
 
 @pytest.mark.parametrize(("defects", "verdict"), [([], "PASS"), (["dead-dot:9,9"], "FAIL")])
 def test_a_slip_changes_no_verdict(tmp_path, defects, verdict):
-    calibrated_s = run(tmp_path, out="still").bench_seconds - 0.25
+    still = run(tmp_path, defects=defects, out="still")
+    calibrated_s = still.bench_seconds - still.checks[-1].bench_seconds
     record = run(tmp_path, faults=[f"unit-slipped@{calibrated_s}"], defects=defects)
     assert record.verdict == verdict, record.message
     assert sum(check.retries.get("the unit slipped in its socket", 0) for check in record.checks) == 1

@@ -98,3 +98,25 @@ def test_a_filament_that_warms_unseen_by_a_slow_camera_draws_its_full_current(tm
     options = {"checks": ["power_on", "current_with"], "readings": ["warm-up=slow"], "bench_file": bench}
     record = run(tmp_path / "run", "GU160x64D-7806A", **options)
     assert record.verdict == "PASS", messages(record, "fail", "error", "untestable")
+
+
+@pytest.mark.parametrize("model", ["GU128x32D-7806A", "GU160x64D-7806A", "GU144x40D-K610A8"])
+@pytest.mark.parametrize(
+    ("defect", "words"),
+    [("shorted-columns:40,41", "columns: 40 and 41"), ("shorted-rows:3,30", "rows: 3 and 30"), (None, "")],
+)
+def test_calibration_clears_a_glass_of_shorts_but_hides_none(tmp_path, model, defect, words):
+    record = run(tmp_path, model, checks=["shorted"], defects=[defect] if defect else [])
+    assert record.verdict == ("FAIL" if defect else "PASS") and words in messages(record)
+    assert defect or any("would have shown a short" in str(step) for step in record.checks[0].steps)
+
+
+@pytest.mark.parametrize(("model", "invert"), [("GU160x64D-7806A", "F149"), ("GU144x40D-K610A8", "13")])
+def test_a_unit_that_cannot_invert_is_not_accepted(tmp_path, model, invert):
+    assert run(tmp_path, model, checks=["shorted"], defects=[f"ignore:{invert}"]).verdict == "FAIL"
+
+
+def test_a_check_that_ends_badly_does_not_leave_its_state_to_the_next(tmp_path):
+    """With the tube left in standby, the luminance check would find a dark glass."""
+    record = run(tmp_path, checks=["power_on", "standby", "the_glass_is"], defects=["current:1.9"])
+    assert [check.outcome for check in record.checks] == ["pass", "fail", "pass"]

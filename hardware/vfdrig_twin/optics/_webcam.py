@@ -15,7 +15,7 @@ def habits_of(world: World) -> dict[str, Any]:
     if world.name == "typical":
         return common | {
             "backend": V4L2, "bt709": 1, "blend": 0.5, "blend_under": 20, "sharpening": 1, "sharpening_px": 1.2,
-            "jpeg_quality": 80, "dropped": 0.02, "opening_s": 1,
+            "jpeg_quality": 80, "dropped": 0.02, "opening_s": 1, "readout_ms": 28,
         }  # fmt: skip
     return common | _tone(world) | _processing(world) | _controls(world) | _room(world)
 
@@ -39,6 +39,7 @@ def _processing(world: World) -> dict[str, Any]:
         "jpeg_quality": rng.uniform(40, 80),
         "dropped": rng.uniform(0.02, 0.05),
         "opening_s": rng.uniform(1, 3),
+        "readout_ms": rng.uniform(12, 33.3),
     }
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from vfdrig_twin.module import Geometry
 from vfdrig_twin.optics._backends import controls_for
+from vfdrig_twin.optics._shutter import Shutter
 from vfdrig_twin.optics.conditions import choose_conditions
 from vfdrig_twin.optics.faults import FAULTS, Schedule, Trouble
 from vfdrig_twin.optics.glass import Glass, Image
@@ -47,6 +48,7 @@ class TwinCamera:
         self._stream = Stream(
             timeline, self._look, self._settings, conditions.stale_frames, self._seed,
             conditions.frames_per_second, conditions.dropped, controls.queue,
+            Shutter.of(geometry, conditions, self.pose),
         )  # fmt: skip
         self._wiped = False
         self._grabbed: Shot | None = None

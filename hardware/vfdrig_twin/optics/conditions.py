@@ -45,6 +45,7 @@ class Conditions:
     bayer: float = 0
     jpeg_quality: float = 0  # 0 is uncompressed
     frames_per_second: float = 30  # the camera says 30 whatever this is
+    readout_ms: float = 0  # from the first row's exposure to the last's; 0 exposes the dots and LEDs all at once
     dropped: float = 0  # the share of frames that never arrive
     opening_s: float = 0
     exposure_steps: float = 0  # 1 takes only the nearest of seven exposures, and reads back what was asked
@@ -69,6 +70,7 @@ _LIMITS = {
     "frames_per_second": (5, 30), "dropped": (0, 0.9), "opening_s": (0, 30), "exposure_steps": (0, 1),
     "exposure_lag": (0, 10), "fixed_exposure": (0, 10), "sharpness_control": (0, 1), "gamma_control": (0, 500),
     "focus": (0, 255), "flicker": (0, 1), "mains_hz": (40, 70), "specks": (0, 1000), "slips_s": (0, 1e6),
+    "readout_ms": (0, 33.3),
 }  # fmt: skip
 
 

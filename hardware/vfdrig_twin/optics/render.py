@@ -1,5 +1,6 @@
 """Turns the record of one exposure into pixels, redoing only what differs from the frame before."""
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -8,13 +9,14 @@ import numpy as np
 
 from vfdrig_twin.module import Geometry
 from vfdrig_twin.optics import _processing
+from vfdrig_twin.optics._shutter import Shutter
 from vfdrig_twin.optics.conditions import Conditions, chance
 from vfdrig_twin.optics.faults import Trouble
 from vfdrig_twin.optics.glass import DOT_SPREAD, UNIT_SPREAD, Glass, Image
 from vfdrig_twin.optics.pose import Pose
 from vfdrig_twin.optics.scene import Region, Scene
 from vfdrig_twin.optics.sensor import FULL_SCALE, Frame, Sensor, torn
-from vfdrig_twin.optics.stream import WEIGHTS, Shot
+from vfdrig_twin.optics.stream import Shot
 
 _BAND_DEPTH = 0.3  # at an exposure much shorter than the refresh period
 _BAND_HOLD_FRAMES = 8  # the bands move on this seldom, so that a still picture is seldom drawn again
@@ -25,6 +27,7 @@ _UNSEEN_SCENES = 2  # of those between two retrieved frames, so many leave their
 
 class Renderer:
     def __init__(self, geometry: Geometry, conditions: Conditions, pose: Pose, glass: Glass, seed: int) -> None:
+        self._shutter = Shutter.of(geometry, conditions, pose)
         self._geometry, self._conditions, self._pose, self._glass, self._seed = geometry, conditions, pose, glass, seed
         self._sensor = Sensor(pose.size, conditions.noise, seed)
         brightest = (1 + UNIT_SPREAD) * (1 + 3 * DOT_SPREAD + conditions.bloom) + conditions.room_light
@@ -139,14 +142,18 @@ class Renderer:
                 self._sensor.develop(self._scene.glow[region], self._ambient[region], self._developed[region])
 
     def _mean_light(self, shot: Shot) -> Image:
-        first = shot.instants[0]
-        if all(instant.drive is first.drive and instant.powered == first.powered for instant in shot.instants):
-            return self._glass.light(first.drive, first.powered)
-        lights = [self._glass.light(instant.drive, instant.powered) for instant in shot.instants]
-        return np.asarray(sum(weight * light for weight, light in zip(WEIGHTS, lights, strict=True)), np.float32)
+        parts, first = [], 0
+        for _, alike in itertools.groupby(shot.instants, lambda instant: (id(instant.drive), instant.powered)):
+            end, instant = first + len(list(alike)), shot.instants[first]
+            light = self._glass.light(instant.drive, instant.powered)
+            if end - first == len(shot.instants):
+                return light
+            parts.append(light * self._shutter.on_dots(shot.exposure_ms, first, end))
+            first = end
+        return np.asarray(sum(parts), np.float32)
 
     def _draw_leds(self, shot: Shot, gain: float) -> None:
-        levels = (gain * np.dot(WEIGHTS, [instant.leds for instant in shot.instants])).tolist()
+        levels = (gain * self._shutter.on_leds(shot.exposure_ms, [instant.leds for instant in shot.instants])).tolist()
         if self._outdated("leds", levels):
             region = self._scene.led_region
             glow = cv2.add(self._scene.glow[region], self._scene.led_glow(levels))

@@ -17,7 +17,7 @@ Region = tuple[slice, slice]
 
 _COARSE_PX = 8  # smooth fields are worked out this far apart and interpolated
 _PIXEL_APERTURE_PX = 0.29
-_READOUT_MS = 28.0
+_READOUT_MS = 28.0  # for the bands of a camera that otherwise exposes all at once
 _TAG_SPREAD = 0.15
 _DUST_SPECKS = 6
 _OPAQUE_SPECK_MM = 0.25
@@ -26,6 +26,7 @@ _OPAQUE_SPECK_MM = 0.25
 class Scene:
     def __init__(self, geometry: Geometry, conditions: Conditions, pose: Pose, seed: int) -> None:
         self._geometry, self._conditions, self._pose, self._seed = geometry, conditions, pose, seed
+        self._readout_ms = conditions.readout_ms or _READOUT_MS
         blur_px = math.hypot(conditions.blur_px, _PIXEL_APERTURE_PX)
         self._blur_mm = blur_px / pose.pixels_per_mm
         self._phosphor = Phosphor(geometry, self._blur_mm)
@@ -48,9 +49,9 @@ class Scene:
         dust = self._dust(texels_mm)
         self._scatter = conditions.bloom * (1 + dust)
         # The shutter rolls down the frame, so the multiplexing shows as bands along its rows.
-        self._band_angle = (math.tau * _READOUT_MS / conditions.refresh_ms * texels_px[..., 1] / pose.size[1]).astype(
-            np.float32
-        )
+        self._band_angle = (
+            math.tau * self._readout_ms / conditions.refresh_ms * texels_px[..., 1] / pose.size[1]
+        ).astype(np.float32)
 
         reflectance, self.green = surroundings.paint(geometry, pose.leds_mm, x_mm, y_mm)
         reflectance = np.asarray(cv2.GaussianBlur(reflectance, (0, 0), blur_px), np.float32)
@@ -70,7 +71,7 @@ class Scene:
     def flicker(self, start_ns: float, exposure_ms: float) -> Image:
         """[row, 1]: the room's light over its mean, in each row's own exposure."""
         rate_khz, height = 2 * self._conditions.mains_hz / 1e3, self._pose.size[1]
-        middles_ms = start_ns / 1e6 + exposure_ms / 2 + _READOUT_MS * np.arange(height)[:, None] / height
+        middles_ms = start_ns / 1e6 + exposure_ms / 2 + self._readout_ms * np.arange(height)[:, None] / height
         depth = self._conditions.flicker * np.sinc(exposure_ms * rate_khz)
         return np.asarray(1 + depth * np.sin(math.tau * rate_khz * middles_ms), np.float32)
 

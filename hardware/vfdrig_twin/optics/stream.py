@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+from vfdrig_twin.optics._shutter import Shutter
 from vfdrig_twin.optics.conditions import chance
 from vfdrig_twin.optics.faults import Trouble
 from vfdrig_twin.optics.glass import Image
@@ -12,8 +13,7 @@ from vfdrig_twin.timeline import MS, SECOND, Timeline
 
 FRAMES_PER_SECOND = 30
 PERIOD_NS = SECOND / FRAMES_PER_SECOND
-# The trapezium rule over evenly spaced instants, both ends included.
-WEIGHTS = (0.125, 0.25, 0.25, 0.25, 0.125)
+WEIGHTS = (0.125, 0.25, 0.25, 0.25, 0.125)  # of the instants of an exposure, where the shutter does not roll
 _REMEMBERED = 24
 
 
@@ -47,6 +47,7 @@ class Stream:
         frames_per_second: float = FRAMES_PER_SECOND,
         dropped: float = 0.0,
         queue: int | None = None,
+        shutter: Shutter | None = None,
     ) -> None:
         """`queue` fixes how many frames wait for a reader. With 0, only one who is already waiting gets a frame."""
         self._period_ns, self._dropped, self._fixed_depth = SECOND / frames_per_second, dropped, queue
@@ -55,8 +56,10 @@ class Stream:
         self._timeline, self._look, self._settings = timeline, look, settings
         self._rng = chance(seed, "stream")
         self._stale_frames = None if stale_frames is None else round(stale_frames)
-        # From the start of an exposure to its arrival: one or two frames are always on their way.
+        self._shutter = shutter or Shutter()
+        # From the start of the LEDs' exposure to its arrival: one or two frames are always on their way.
         self._delay_ns = self._period_ns * (self._rng.uniform(1.05, 1.6) if stale_frames is None else 1)
+        self._delay_ns += self._shutter.reference_led_ms * MS
         self._count = 0
         self._frozen: Shot | None = None
         self._queue: deque[Shot] | None = None
@@ -100,20 +103,21 @@ class Stream:
             return
         self._count += 1
         shot = Shot(self._count, self._timeline.now_ns, *self._settings())
+        instants_ms = self._shutter.instants_ms(shot.exposure_ms)
         if shot.trouble.frozen and self._frozen:
             shot = replace(self._frozen, start_ns=shot.start_ns)
         else:
-            self._sample(shot)
+            self._sample(shot, instants_ms)
             shot, past = replace(shot, before=tuple(self._past)), shot
             self._past.append(past)
             self._frozen = shot if shot.trouble.frozen else None
-        self._timeline.after(self._delay_ns, partial(self._arrive, queue, shot))
+        self._timeline.after(max(self._delay_ns, instants_ms[-1] * MS + 1), partial(self._arrive, queue, shot))
         self._timeline.after(self._period_ns, partial(self._expose, queue))
 
-    def _sample(self, shot: Shot) -> None:
+    def _sample(self, shot: Shot, instants_ms: list[float]) -> None:
         shot.instants.append(self._look())
-        if len(shot.instants) < len(WEIGHTS):
-            self._timeline.after(shot.exposure_ms * MS / (len(WEIGHTS) - 1), partial(self._sample, shot))
+        if (taken := len(shot.instants)) < len(instants_ms):
+            self._timeline.at(shot.start_ns + instants_ms[taken] * MS, partial(self._sample, shot, instants_ms))
 
     def _arrive(self, queue: deque[Shot], shot: Shot) -> None:
         if self._losses.random() >= self._dropped and len(queue) < self._depth:

@@ -5,6 +5,7 @@ import numpy as np
 from vfdrig.clock import Clock
 from vfdrig.dots import ALL, NOTHING, Picture
 from vfdrig.families.family import Family
+from vfdrig.vision.light import Floats
 from vfdrig.vision.viewer import CalibrationError, DarkGlassError, Viewer
 
 _LONGEST_S = 2.0
@@ -15,7 +16,7 @@ _MOST_ROUNDS = 3
 
 
 def calibrate_warm(viewer: Viewer, family: Family, clock: Clock, painter: int) -> None:
-    """Calibrate with that painter of the connected module, and set the family's `warm_up_s`."""
+    """Calibrate with that painter of the module, and set the family's `warm_up_s`."""
 
     def paint(picture: Picture) -> None:
         family.painters()[painter](picture)
@@ -25,15 +26,20 @@ def calibrate_warm(viewer: Viewer, family: Family, clock: Clock, painter: int) -
         family.connect(family.default_bus)
         viewer.calibrate(paint)
 
-    def seconds_of_poor_light() -> float:
-        """Beyond the wait so far. Light that never comes is no warm-up, and the checks will report it."""
+    def is_steady(brightness: Floats) -> bool:
+        return bool(np.median(brightness) >= _STEADY_SHARE * np.median(viewer.all_on.brightness))
+
+    def start_cold() -> None:
         display = family.connect(family.default_bus, power_cycle=True)
         display.set_standby(True)
         display.set_standby(False)
+
+    def seconds_of_poor_light() -> float:
+        """Beyond the wait so far. Light that never comes is no warm-up, and the checks will report it."""
+        start_cold()
         started_s, step_s, waited_s = clock.now(), _FIRST_STEP_S, 0.0
         paint(ALL)
-        steady = _STEADY_SHARE * np.median(viewer.all_on.brightness)
-        while np.median(viewer.brightness_each([lambda: None], settled=False)[0]) < steady:
+        while not is_steady(viewer.brightness_each([lambda: None], settled=False)[0]):
             if waited_s > _LONGEST_S:
                 return 0.0
             clock.sleep(step_s := 1.5 * step_s)
@@ -42,7 +48,11 @@ def calibrate_warm(viewer: Viewer, family: Family, clock: Clock, painter: int) -
         return waited_s and clock.now() - started_s
 
     try:
+        viewer._eye.open()  # or measuring the camera would give the tube time
+        start_cold()
         viewer.calibrate(paint)
+        if viewer._first_light is not None and is_steady(viewer._first_light):
+            return
     except (DarkGlassError, CalibrationError):
         if painter:
             raise

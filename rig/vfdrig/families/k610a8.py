@@ -78,7 +78,8 @@ class FamilyK610A8:
 
     def survey(self, look: Callable[[], Dots]) -> None:
         """Where text stands against the cursor, and whether 1FH is a command: if not, its parameters are printed."""
-        display = self.connect(self.default_bus)
+        display = self._display or self.connect(self.default_bus)
+        display.reset()
         display.move_to(0, _SURVEY_Y)
         display.write("EHE")
         asked = self.keeper.home.software_version >= 3
@@ -89,7 +90,8 @@ class FamilyK610A8:
         self.readings["text-row"] = "at" if text and text.bottom == _SURVEY_Y else "above"
         printed = Area(24, _SURVEY_Y - 7, 47, _SURVEY_Y).cut(dots).any()
         self.readings["area-write"] = "present" if asked and not printed else "absent"
-        self.restart()
+        display._text_gap = int(self.readings["text-row"] != "at")
+        display.reset()
 
     @staticmethod
     def study(capture: Capture, request: Request, config: BenchSettings) -> Study:

@@ -53,14 +53,16 @@ def _ask(socket: Socket, settings: UnitSettings, *links: LinkOptions) -> UnitSet
     """Over each of these links in turn, for as long as the unit answers."""
     found = None
     for options in links:
-        if not (found := _ask_once(socket, settings, options)):
+        if not (found := _ask_once(socket, settings, options, reset=found is None)):
             break
     return found
 
 
-def _ask_once(socket: Socket, settings: UnitSettings, options: LinkOptions) -> UnitSettings | None:
+def _ask_once(socket: Socket, settings: UnitSettings, options: LinkOptions, reset: bool) -> UnitSettings | None:
     framed = settings.mode == "packet"
-    display = socket.attach(settings.changed(mode="packet" if framed else "direct"), options)
+    display = (socket.attach if reset else socket.display)(
+        settings.changed(mode="packet" if framed else "direct"), options
+    )
     with contextlib.suppress(ModuleError):
         # A macro run at reset may or may not count, so the first answer only clears the sum.
         for _ in range(2):

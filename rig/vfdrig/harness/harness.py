@@ -29,6 +29,7 @@ class Harness:
         self.config, self.profile, self.clock = config, profile, clock
         self._operator = operator
         self.sensed_at_start = False  # SENSE just after the last restart, by the chip's clock, which no stall delays
+        self._resets = 0
         self.is_asking = False  # time limits wait meanwhile
         full = config.tier == "full"
         parallel = full or config.wiring in ("m68", "i80", "parallel")
@@ -83,6 +84,7 @@ class Harness:
     @contextlib.contextmanager
     def restarting(self, recovery_s: float) -> Iterator[None]:
         """Hold the module in reset, or unpowered, while the routing changes; then let it start at nominal supply."""
+        self._resets += 1
         if self.config.reset_by == "power":
             self.power.off()
         self.board.set(RESET=self.power.is_on)
@@ -110,6 +112,7 @@ class Harness:
 
     def verify_wiring(self) -> None:
         """`verify`, and every wire in use as far as the taps. No FAIL stands without this. It resets the module."""
+        self._resets += 1
         self.verify()
         if not self.board.full:
             self.power.drain()

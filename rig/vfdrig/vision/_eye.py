@@ -82,6 +82,7 @@ class Eye:
         self.profile, self.row, self._is_open = profile, row, True
         self.tagger = Tagger(self._camera, self._switch, self._clock, row, profile.settling)
         self.tagger.retries = self._retries
+        self.tagger._phase._expect(profile.lag_s)
 
     def _tags_rise_as_measured(self) -> bool:
         """Blending shows each new tag in part for some frames. So may an exposure, but not alike each time."""

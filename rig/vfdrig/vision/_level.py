@@ -15,6 +15,7 @@ from vfdrig.vision.reader import Reader, Reading
 _FRAME_ERROR, _STEADY_ERROR = 0.02, 0.008  # of a level: what averaging frames lessens, and what it does not
 _DARK_ERROR = 0.01  # of full brightness
 _CURVE_ERROR = 0.14  # a share s of full brightness is off by up to this much of s (1 - s)
+_CURVE_ERROR_NEAR_A_KNEE = 0.3
 _SCALE_ERROR, _SCALE_ERROR_OF_JPEG = 0.05, 0.09  # against the reference LED
 _DOT_ERROR = 0.08  # of one dot against its neighbours: bloom, banding and compression
 
@@ -28,6 +29,7 @@ class Level(NamedTuple):
     brightness: Floats  # of each dot
     dot_noise: float  # the half width of each of those
     reading: Reading  # of the last frame
+    curve_error: float = _CURVE_ERROR
 
     @property
     def against_led(self) -> Estimate:
@@ -37,13 +39,13 @@ class Level(NamedTuple):
         """As a share of a level of the same run, which must be above zero. The scale's own error cancels."""
         share = self.value / other.value
         noise = math.hypot(self.noise, share * other.noise) / other.value
-        return Estimate.around(share, math.hypot(noise, _CURVE_ERROR * share * (1 - share)))
+        return Estimate.around(share, math.hypot(noise, self.curve_error * share * (1 - share)))
 
     def rise_from(self, below: "Level", full: "Level") -> Estimate:
         """How much brighter it is than `below`, as a share of `full`."""
         rise = (self.value - below.value) / full.value
         noise = math.hypot(self.noise, below.noise, rise * full.noise) / full.value
-        return Estimate.around(rise, math.hypot(noise, _CURVE_ERROR * rise))
+        return Estimate.around(rise, math.hypot(noise, self.curve_error * rise))
 
     def of_a_dot(self, ratio: float) -> Estimate:
         """The interval of one dot's brightness over that of its neighbours."""
@@ -67,19 +69,22 @@ def level_from(readings: Sequence[Reading], where: Dots | None, reader: Reader, 
     medians = _medians(readings, where)
     apart, full = profile.settling.halving_frames, float(np.median(reader.full))
     rested = readings[apart:]
-    value, to_come = float(np.mean(medians[apart:])), 0.0
+    value, to_come, drift = float(np.mean(medians[apart:])), 0.0, 0.0
+    frame_error = math.hypot(_FRAME_ERROR * value, 0.006 * profile.room_flicker * full)
     if apart:  # what fades by the same share in each frame shows how much of it is left
-        left = profile.settling.decay**apart
-        to_come = (value - float(np.mean(medians[:-apart]))) * left / (1 - left)
-    elif drifts(readings, where, reader, profile):  # the camera blends more than was measured
-        value, to_come = medians[-1], 2 * (medians[-1] - medians[0])
-    frame_error = math.hypot(_FRAME_ERROR * value, 0.006 * profile.room_flicker * full) / math.sqrt(len(rested))
-    noise = math.hypot(frame_error, to_come, _STEADY_ERROR * value, _DARK_ERROR * full)
+        left, change = profile.settling.decay**apart, value - float(np.mean(medians[:-apart]))
+        to_come, mean = change * left / (1 - left), float(np.mean(medians))
+        # A change that noise could have made is mostly that, and then every frame counts alike.
+        value = mean + (value + to_come - mean) * change**2 / (change**2 + (frame_error / 2) ** 2 + 1e-12)
+    elif drifts(readings, where, reader, profile):  # flicker, or the camera blends more than was measured
+        drift = 4 * (medians[-1] - medians[0])
+    noise = math.hypot(frame_error / math.sqrt(len(rested)), to_come, drift, _STEADY_ERROR * value, _DARK_ERROR * full)
     return Level(
-        value + to_come,
+        value,
         noise,
         _SCALE_ERROR_OF_JPEG if profile.compresses or profile.sharpening else _SCALE_ERROR,
         np.mean([each.brightness for each in rested], axis=0),
         3 * reader.noise * full / math.sqrt(len(rested)),
         readings[-1],
+        _CURVE_ERROR_NEAR_A_KNEE if reader._near_a_knee else _CURVE_ERROR,
     )

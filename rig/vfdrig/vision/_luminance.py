@@ -63,7 +63,9 @@ class Photometer:
         return (by_green + self._own_in(planes, _SMEAR_OF_LUMA_PX, with_floor=False)) / 2
 
     def _own_in(self, planes: Takes, smear_px: float, with_floor: bool) -> Floats:
-        own = self.with_glow(planes) + (self._lost_to_smear(planes.lit, smear_px) if smear_px else 0)
+        own = self.with_glow(planes)
+        if smear_px:
+            own += self._lost_to_smear(planes.lit, smear_px) - self._lost_to_smear(planes.dark, smear_px)
         dark, patterned = (
             np.mean([self.dots(plane, tone=self.response.tone) for plane in frames], axis=0)
             for frames in (planes.dark, planes.patterned)
@@ -82,12 +84,12 @@ class Photometer:
         table = np.rint(green_off + slope * (np.arange(256) - luma_off)).clip(0, 255).astype(np.uint8)
         return frames.each(lambda frame: table.take(of_luma.restored(_luma(frame), box)))
 
-    def _lost_to_smear(self, lit: Sequence[Frame], smear_px: float) -> Floats:
+    def _lost_to_smear(self, planes: Sequence[Frame], smear_px: float) -> Floats:
         """Smeared levels stand for less light than sharp ones, the more so the finer the dots."""
-        levels = self._in_cells(np.asarray(np.mean([green(plane) for plane in lit], axis=0), np.float32))
+        levels = self._in_cells(np.asarray(np.mean([green(plane) for plane in planes], axis=0), np.float32))
         if_flat = np.interp(levels, np.arange(256), self.response.tone).astype(np.float32)
         share = math.expm1((math.tau * smear_px / min(self.lattice.pitch_px)) ** 2)
-        return (self._light_in_cells(lit) - if_flat) * np.float32(share)
+        return (self._light_in_cells(planes) - if_flat) * np.float32(share)
 
     def _glow(self, patterned: Floats, with_floor: bool) -> Floats:
         """On the lit glass, from what the pattern's unlit dots show. `with_floor` leaves out what they all share.

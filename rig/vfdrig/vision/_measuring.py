@@ -23,6 +23,7 @@ from vfdrig.vision.errors import UnreadableFrameError
 from vfdrig.vision.leds import SPACING_MM, TAGS, LedRow, Switch
 from vfdrig.vision.light import Floats, Frame, Image, _luma, green
 from vfdrig.vision.search import PATIENCE_FRAMES, find_leds
+from vfdrig.vision.tagging import Tagger
 
 _FIRST_TRY_S = 2**-9  # powers of two are what Windows offers, and what cameras with few exposures take
 _SHORTEST_S = 2**-13
@@ -57,9 +58,17 @@ def _measure(camera: Camera, switch: Switch, clock: Clock) -> CameraProfile:
                 row = find_leds(camera, switch, clock)
         survey = _Survey(camera, switch, clock, row)
         if survey.climb_exposures():
-            return survey.profile(code)
+            return _with_lag(survey.profile(code), camera, switch, clock)
         survey.blame_the_view()
     raise RigError(faults.ignores_exposure(camera.backend))
+
+
+def _with_lag(profile: CameraProfile, camera: Camera, switch: Switch, clock: Clock) -> CameraProfile:
+    """A camera that blends everything shows each tag in part, which says too little of when it exposes."""
+    if profile.settling.tag_frames:
+        return profile
+    tagger = Tagger(camera, switch, clock, profile.led_row(), profile.settling)
+    return profile.model_copy(update={"lag_s": tagger._find_lag_s()})
 
 
 class _Survey:

@@ -36,6 +36,7 @@ class CameraProfile(BaseModel):
     sharpening_px: PositiveFloat
     luma_sharpening: tuple[Annotated[float, Field(gt=-0.5)], PositiveFloat] | None  # the same two, if it compresses
     settling: Settling
+    lag_s: tuple[float, float] | None = None  # bounds on the time from an exposure's end to its frame's arrival
     room_flicker: NonNegativeFloat  # the standard deviation of an unlit LED from frame to frame, in levels
     frame_size: tuple[Annotated[PositiveInt, Field(le=16384)], Annotated[PositiveInt, Field(le=16384)]]
     led_centres: tuple[tuple[int, int], tuple[int, int], tuple[int, int], tuple[int, int]]

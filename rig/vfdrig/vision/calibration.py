@@ -9,6 +9,7 @@ import numpy as np
 
 from vfdrig.dots import ALL, NOTHING, Bitmap, Dots, Grid, Picture
 from vfdrig.vision import _luminance, faults, steadiness
+from vfdrig.vision._pattern import pattern_for
 from vfdrig.vision._response import box_around
 from vfdrig.vision._slip import SlipWatch
 from vfdrig.vision.bloom import Bloom
@@ -35,25 +36,22 @@ class Calibration(NamedTuple):
 
 
 def take_shots(tagger: Tagger, show: Callable[[Picture], None], grid: Grid) -> list[Shot]:
+    return _take_shots(tagger, show, grid)[1]
+
+
+def _take_shots(tagger: Tagger, show: Callable[[Picture], None], grid: Grid) -> tuple[Shot, list[Shot]]:
+    """Before them comes the very first frame of the lit glass, which shows whether the tube was warm at once."""
     tagger.forget_glass()
-    hold_frames = tagger.settling.hold_frames(for_brightness=True)
-    pictures = ((ALL, len(LIT)), (Bitmap(_pattern(grid)), 1), (NOTHING, len(DARK)))
-    return [shot for picture, count in pictures for shot in tagger.burst(partial(show, picture), count, hold_frames)]
-
-
-def _pattern(grid: Grid) -> Dots:
-    """Random dots in clouds from sparse to dense, so that near and far bloom can be told apart."""
-    random = np.random.default_rng(7806)
-    clouds = blurred(random.standard_normal((grid.rows, grid.columns)), 5)
-    density = np.clip(0.5 + 0.3 * (clouds - clouds.mean()) / clouds.std(), 0.05, 0.9)
-    pattern: Dots = random.random(density.shape) < density
-    return pattern
+    for_dots, for_brightness = map(tagger.settling.hold_frames, (False, True))
+    lit = tagger.burst(partial(show, ALL), for_brightness - for_dots + len(LIT), for_dots)
+    patterned = tagger.burst(partial(show, Bitmap(pattern_for(grid))), 1, for_brightness)
+    return lit[0], [*lit[-len(LIT) :], *patterned, *tagger.burst(partial(show, NOTHING), len(DARK), for_brightness)]
 
 
 def calibrate(shots: Sequence[Shot], grid: Grid, fill: float, row: LedRow, tuned: bool) -> Calibration:
     """`tuned` says that the exposure has been searched, so that what is still uneven is the module."""
     banding = _check_steady(shots, row, tuned)
-    pattern = _pattern(grid)
+    pattern = pattern_for(grid)
     response, frames = row.response, [shot.frame for shot in shots]
     planes = [response.restored(frame) for frame in frames]
     dark_frame = frames[DARK[-1]]
@@ -61,7 +59,8 @@ def calibrate(shots: Sequence[Shot], grid: Grid, fill: float, row: LedRow, tuned
     dots, probes = lattice.sampler(dark_frame), probes_around(lattice, row, dark_frame)
     halos = row.halos(lattice.centres)
     sent, restored = (median(dots(images[LIT[-1]], tone=_LEVELS)) for images in (frames, planes))
-    must_restore = response.couples(min(lattice.pitch_px)) or response.bends(sent, restored)
+    near_a_knee = response.bends(sent, 2 * restored - sent)  # narrow sharpening may be twice what was measured
+    must_restore = near_a_knee or response.couples(min(lattice.pitch_px))
     box = box_around(lattice.centres, max(lattice.pitch_px)) if must_restore else None
     raw = [dots(image, tone=response.tone) for image in (planes if box else frames)]
     if np.mean(raw[LIT[0]] > 0.85 * CLIPPED) > 0.02:
@@ -104,7 +103,7 @@ def calibrate(shots: Sequence[Shot], grid: Grid, fill: float, row: LedRow, tuned
     reader = Reader(
         lattice, dots, probes, room, row, spot, min(across_px, down_px), reference, halos, unlit,
         bloom, scale, full.astype(np.float32), sound, np.full_like(unlit, 2),
-        box, watch, noise, with_glow / row.light / (1 + bloom.glow) / (per_area / led),
+        box, watch, noise, with_glow / row.light / (1 + bloom.glow) / (per_area / led), near_a_knee,
     )  # fmt: skip
     return Calibration(reader, banding)
 

@@ -93,6 +93,11 @@ class Camera:
         """Of the frame last grabbed."""
         return self.arrivals.ready_s
 
+    @property
+    def _queues(self) -> bool:
+        """Whether a frame waits for a reader who is busy. Without stamps, that is not known."""
+        return self._decoded is None
+
     def grab(self) -> bool:
         """Take the next frame off the queue. True if the queue was empty."""
         began_s = self._clock.now()

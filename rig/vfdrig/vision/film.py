@@ -26,7 +26,7 @@ def shots(
     goes_on: Callable[[float], bool],
     every: int,
 ) -> Iterator[Shot]:
-    """Every Nth frame. Time 0 is when `start` returned, and a frame's time is the middle of its exposure.
+    """Every Nth frame. Time 0 is when `start` returned, and a frame's time is the middle of the glass's exposure.
 
     Where a frame is dropped, or a stall of the host leaves its time in doubt, the next one stands in for it.
     """
@@ -46,8 +46,10 @@ def shots(
             if clock.now() > fed_s + PATIENCE_S:
                 raise tagger.fault()
         least_s, most_s = tagger.lag_s()
-        zero_s = started_s + (least_s + most_s + camera.exposure_s) / 2
-        due_s, undated, decoded = 0.0, 0, True
+        first_s, last_s = tagger._glass_after_leds_s()
+        rolling_s = (last_s - first_s) / 2
+        zero_s = started_s + (least_s + most_s + camera.exposure_s - first_s - last_s) / 2
+        due_s, undated, decoded, is_first = rolling_s, 0, True, True  # before that, some rows show the past
         while goes_on(time_s := camera.ready_s - zero_s):
             if not decoded and time_s >= due_s - lens.lead_s:
                 frame = lens.retrieve()
@@ -58,10 +60,10 @@ def shots(
                     "this computer cannot keep up with the camera; close other programs or use smaller frames"
                 )
             if time_s >= due_s and frame is not None and not undated:
-                if due_s and time_s > due_s + camera.period_s:
+                if not is_first and time_s > due_s + camera.period_s:
                     tagger.retries["a film lost a frame"] += 1
-                yield Shot(frame, tagger.levels(frame), time_s, (most_s - least_s) / 2)
-                due_s = time_s + (every - 0.5) * camera.period_s
+                yield Shot(frame, tagger.levels(frame), time_s, (most_s - least_s) / 2 + rolling_s)
+                due_s, is_first = time_s + (every - 0.5) * camera.period_s, False
             if clock.now() > fed_s + _FEED_WATCHDOG_S:
                 switch(True, tag)
                 fed_s = clock.now()

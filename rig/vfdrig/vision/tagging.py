@@ -8,6 +8,7 @@ import math
 from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,12 +21,16 @@ from vfdrig.vision.errors import OverexposedError, _UnseenTagError
 from vfdrig.vision.leds import TAGS, UNLIT, WHOLE, LedRow, Switch
 from vfdrig.vision.light import Floats, Frame
 from vfdrig.vision.phase import Phase
+from vfdrig.vision.search import PATIENCE_FRAMES
 
 Draw = Callable[[], None]
 
 PATIENCE_S = 0.8  # for a tag to show
 _WORTH_PROBING = 10  # pictures, to win back the time spent on finding the camera's phase
+_PROBING_TAGS = 7
+_AT_ONCE_S = 1e-4
 _LAG_DOUBT_S = 0.004
+_USUAL_READOUT = 0.75  # of a frame period; only the phase rests on it
 _LATE_FRAMES = 6  # after so many, a tag that has not shown is taken for missed
 
 
@@ -58,6 +63,23 @@ class _Turn:
         return len(self.shots) < self.wanted
 
 
+class _Part(NamedTuple):
+    draw: Draw
+    top: float  # it changes only the frame's rows from this one
+    bottom: float  # to this one
+
+
+@dataclass(frozen=True)
+class _InParts:
+    """A draw that can begin where a rolling shutter is done with the picture before, and follow it down the frame."""
+
+    parts: Sequence[_Part]
+
+    def __call__(self) -> None:
+        for part in self.parts:
+            part.draw()
+
+
 class Tagger:
     def __init__(
         self, camera: Camera, switch: Switch, clock: Clock, row: LedRow, settling: Settling | None = None
@@ -72,15 +94,15 @@ class Tagger:
         self._recent: deque[Frame | None] = deque(maxlen=8)
         self._waited_for: _Turn | None = None  # its tag is still lit, so no frame shows it going out
         self._next_tag = 0
+        self._decoding_s = self._drawing_s = 0.0  # of the last frame, and of the longest recent part of a picture
+        self._out_s, self._out_tag = -math.inf, 0  # when a tag went out whose frame may still be being exposed
         self._phase = Phase(camera)
         self.forget_glass()
         self.stale_frames = 0  # how many came before the last picture that was waited for
 
     def set_glass_rows(self, top: float, bottom: float) -> None:
         """A rolling shutter exposes the glass before or after the LEDs, by up to a frame period for the whole frame."""
-        led_rows = self._row.centres[:, 1]
-        self._rows_above = max(float(led_rows.max()) - top, 0) / self._row.frame_height
-        self._rows_below = max(bottom - float(led_rows.min()), 0) / self._row.frame_height
+        self._glass_rows = top, bottom
 
     def forget_glass(self) -> None:
         self.set_glass_rows(0, self._row.frame_height)
@@ -109,6 +131,19 @@ class Tagger:
                 self._count_miss(turn.lost_before)
         return [*([] if turn.waiting else turn.shots for turn in turns.values()), last]
 
+    def _find_lag_s(self) -> tuple[float, float] | None:
+        """On the LEDs alone. It ends on a frame with no tag, so that another Tagger can take over."""
+        for _ in range(_PROBING_TAGS):
+            self._begin(self._clock.now(), 1, 0, may_probe=True)
+            self._wait(lambda: not self._turns[-1].waiting)
+        self._switch(True, None)
+        for _ in range(PATIENCE_FRAMES):
+            self._camera.grab()
+            if (frame := self._camera.retrieve()) is not None and self.levels(frame)[1:].max() < 2 * UNLIT:
+                least_s, most_s = sorted(self._phase.lag_s())
+                return (least_s, most_s) if most_s < math.inf else None
+        raise self.fault()
+
     def _count_miss(self, lost_before: int) -> None:
         dropped = self._camera.arrivals.lost > lost_before
         self.retries["the camera dropped a frame" if dropped else "no frame caught the picture"] += 1
@@ -119,8 +154,9 @@ class Tagger:
     def burst(self, draw: Draw, count: int, hold_frames: int | None = None) -> list[Shot]:
         """Consecutive frames of one picture. By default it first stands until its dots can be told apart."""
         try:
-            draw()
-            turn = self._begin(count, self.settling.hold_frames(False) if hold_frames is None else hold_frames)
+            turn = self._begin(
+                self._draw(draw), count, self.settling.hold_frames(False) if hold_frames is None else hold_frames
+            )
             self.stale_frames = self._wait(lambda: not turn.waiting) - count
             self.rises.append(turn.rising)
         finally:
@@ -129,19 +165,44 @@ class Tagger:
 
     def _flash(self, draw: Draw, count: int, hold_frames: int, may_probe: bool = False) -> _Turn:
         camera = self._camera
-        draw()
+        stands_s = self._draw(draw)
         # A full queue drops frames that have already begun, so after a long draw no timed hold is safe.
         overflowed = not hold_frames and self._clock.now() - camera.ready_s > 2.5 * camera.period_s
-        turn = self._begin(count, hold_frames, may_probe)
+        turn = self._begin(stands_s, count, hold_frames, may_probe)
         if overflowed:
             self._wait(lambda: not turn.waiting)
         else:
+            skew_s = self._skew_s(turn.tag)
             more_s = (count - 1 + self.settling.tag_frames + self._late_frames) * camera.period_s
-            self._pass(self._phase.exposed_by_s(turn.lit_s) + more_s - self._clock.now())
+            self._pass(self._phase.exposed_by_s(turn.lit_s - skew_s) + skew_s + more_s - self._clock.now())
         self._switch(True, None)
         if turn.waiting:
-            self._pass(self._rows_below * camera.period_s)
+            self._out_s, self._out_tag = self._clock.now(), turn.tag
         return turn
+
+    def _draw(self, draw: Draw) -> float:
+        """Returns the time from which a frame that exposes the LEDs shows the whole picture."""
+        stands_s = -math.inf
+        for part in draw.parts if isinstance(draw, _InParts) else [_Part(draw, *self._glass_rows)]:
+            self._pass(self._out_s + max(self._after_tag_s(part.bottom, self._out_tag), 0) - self._clock.now())
+            began_s = self._clock.now()
+            part.draw()
+            self._drawing_s = max(self._clock.now() - began_s, 0.9 * self._drawing_s)
+            stands_s = max(stands_s, self._clock.now() + max(-self._after_tag_s(part.top, self._next_tag), 0))
+        return stands_s
+
+    def _after_tag_s(self, row: float, tag: int) -> float:
+        """At most how long after that tag a rolling shutter exposes this row of the frame. Below zero is before."""
+        return float(row - self._row.centres[1 + tag, 1]) / float(self._row.frame_height) * self._camera.period_s
+
+    def _skew_s(self, tag: int) -> float:
+        """About how long after the middle tag this one is exposed."""
+        return _USUAL_READOUT * self._after_tag_s(float(self._row.centres[1 + tag, 1]), 1)
+
+    def _glass_after_leds_s(self) -> tuple[float, float]:
+        """Bounds on how long after the middle tag any dot is exposed."""
+        first_s, last_s = (self._after_tag_s(row, 1) for row in self._glass_rows)
+        return min(first_s, 0), max(last_s, 0)
 
     def lag_s(self) -> tuple[float, float]:
         """Bounds on the time from the end of an exposure to its frame's arrival, once a marked tag has shown."""
@@ -200,7 +261,7 @@ class Tagger:
         too_late = UNLIT if self.settling.tag_frames else WHOLE
         for turn in self._turns:
             share = min(max(float(tags[turn.tag]), 0), 1)
-            lag_s = camera.ready_s - share * camera.exposure_s
+            lag_s = camera.ready_s - share * camera.exposure_s + self._skew_s(turn.tag)
             unbounded = turn.most_lag_s == math.inf  # also after its first frame, if a stall left that undated
             if share > 2 * UNLIT and (unbounded or not turn.shots):
                 turn.most_lag_s = min(turn.most_lag_s, lag_s - turn.asked_s + slack_s)
@@ -210,17 +271,17 @@ class Tagger:
                 if 2 * UNLIT < share < WHOLE:
                     turn.rising.append(share)
 
-    def _begin(self, wanted: int, hold_frames: int, may_probe: bool = False) -> _Turn:
+    def _begin(self, stands_s: float, wanted: int, hold_frames: int, may_probe: bool = False) -> _Turn:
         camera = self._camera
         self._watches_all = bool(hold_frames or self.settling.tag_frames)
-        self._pass((self._rows_above + hold_frames) * camera.period_s + UNLIT * camera.exposure_s)
+        self._pass(stands_s + hold_frames * camera.period_s + UNLIT * camera.exposure_s - self._clock.now())
         if may_probe:
-            self._pass(self._phase.probe_delay_s(self._clock.now()))
+            self._pass(self._phase.probe_delay_s(self._clock.now() - self._skew_s(self._next_tag)))
         return self._light(wanted)
 
     def _light(self, wanted: int) -> _Turn:
         for _ in range(_LATE_FRAMES):
-            if len(self._turns) == TAGS:
+            if len(self._turns) == TAGS and self._camera.ready_s < self._out_s + self._phase.lag_s()[1]:
                 self._take()
         if len(self._turns) == TAGS:
             # Light the newest again until it shows. Its picture has gone, so that is another turn.
@@ -235,8 +296,13 @@ class Tagger:
 
     def _pass(self, seconds: float) -> None:
         """Let this much time go by, and take the frames that fall due, so that the queue never fills."""
-        until_s = self._clock.now() + seconds
-        while max(self._camera.ready_s + self._camera.period_s, self._clock.now()) <= until_s and self._turns_wait():
+        camera, until_s = self._camera, self._clock.now() + max(seconds, 0)
+        while self._turns_wait() and (due_s := camera.ready_s + camera.period_s) <= until_s:
+            # Decoding that would end late is put off, unless the next tag must wait for it anyway.
+            can_wait = camera._queues and until_s + self._drawing_s < due_s + 0.9 * camera.period_s
+            must_fit = can_wait * (0.3 if len(self._turns) == TAGS else 0.8)
+            if max(due_s, self._clock.now()) + must_fit * self._decoding_s > until_s + _AT_ONCE_S:
+                break
             self._take()
         self._clock.sleep(max(until_s - self._clock.now(), 0))
 
@@ -263,4 +329,6 @@ class Tagger:
         least_lag_s = max(min(self._phase.lag_s()) - _LAG_DOUBT_S, 0)
         filled_s = self._camera.ready_s + self._camera.arrivals.slack_s - max(least_lag_s, self._camera.exposure_s)
         if self._watches_all or any(turn.waiting and filled_s > turn.asked_s for turn in self._turns):
+            began_s = self._clock.now()
             self.note(self._camera.retrieve())
+            self._decoding_s = self._clock.now() - began_s

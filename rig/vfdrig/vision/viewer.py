@@ -9,12 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from vfdrig.clock import Clock
-from vfdrig.dots import ALL, Dots, Grid, Picture
+from vfdrig.dots import ALL, Area, Dots, Grid, Picture
 from vfdrig.errors import RigError
 from vfdrig.vision import calibration, exposure, faults, film, steadiness
 from vfdrig.vision._eye import Eye
 from vfdrig.vision._level import Level, drifts, level_from
 from vfdrig.vision._memory import CameraMemory, CameraProfile
+from vfdrig.vision._retakes import Retaker
 from vfdrig.vision._sieve import Sieve
 from vfdrig.vision.camera import Camera, Capture
 from vfdrig.vision.errors import (
@@ -23,18 +24,16 @@ from vfdrig.vision.errors import (
     DarkGlassError,
     OverexposedError,
     UnreadableFrameError,
-    _unreadable,
     _UnseenTagError,
 )
 from vfdrig.vision.leds import SPACING_MM, Switch
 from vfdrig.vision.light import Floats, Frame
-from vfdrig.vision.reader import Light, Reader, Reading
-from vfdrig.vision.tagging import Draw, Shot
+from vfdrig.vision.reader import Reader, Reading
+from vfdrig.vision.tagging import Draw, Shot, _InParts, _Part
 
 __all__ = ["CalibrationError", "DarkGlassError", "Diagnostics", "Level", "Reading", "Viewer"]
 
 _TAKES = 6
-_FRAMES_OF_TAKES = (1, 1, 3, 5, 8, 12)  # that are averaged
 _QUIET_DARK, _MORE_DARK_FRAMES = 0.008, 8  # with more noise than this share of full light, a few dots seem dimly lit
 _FLICKER_LEVELS = 1.5  # of an unlit LED from frame to frame; noise alone gives less
 _MOST_TILT_DEG = 55  # beyond it, the foreshortened reference LED reads low, and so the glass reads bright
@@ -57,6 +56,8 @@ class Diagnostics:
 class Viewer:
     all_on: Reading
     all_off: Reading
+    _patterned: Reading
+    _first_light: Floats | None  # of all dots, as soon as calibration had lit them, if that frame could be read
 
     def __init__(
         self,
@@ -121,18 +122,23 @@ class Viewer:
         """The module must be at full luminance, with its cursor off. It is left showing nothing."""
         self._calibration = None
         failures, tuned, doubted = 0, False, False
-        for _ in range(_TAKES):
+        for attempt in range(_TAKES):
             eye = self._eye.open()
             row, tagger = eye.row, eye.tagger
             try:
                 tagger.rises.clear()
-                shots = calibration.take_shots(tagger, show, self._grid)
+                first, shots = calibration._take_shots(tagger, show, self._grid)
                 self._on_frame(shots[calibration.PATTERNED].frame)
                 if all(row.has_moved(shot.frame) for shot in shots[-2:]) or not eye.is_confirmed_by(shots):
                     eye.measure()
                     tuned = False
                     raise UnreadableFrameError(faults.BUMPED)
-                return self._adopt(calibration.calibrate(shots, self._grid, self._fill, row, tuned), shots)
+                self._adopt(calibration.calibrate(shots, self._grid, self._fill, row, tuned), shots)
+                self._first_light = None
+                if not attempt:
+                    with contextlib.suppress(UnreadableFrameError):
+                        self._first_light = self.reader.measure(first.frame, first.levels).brightness
+                return
             except (_UnseenTagError, OverexposedError) as error:
                 problem: Exception = error
                 if not eye.confirmed:
@@ -185,7 +191,9 @@ class Viewer:
         levels, redrawn = [], False
         for draw, shots in zip(draws, self._runs(draws, count, hold_frames), strict=True):
             for hold in (hold_frames, hold_frames + _SURE_HOLD_FRAMES):
-                taken = [self._read(draw, shot, False, hold) for shot in shots or eye.tagger.burst(draw, count, hold)]
+                taken = [
+                    self._retaker.read(draw, shot, False, hold) for shot in shots or eye.tagger.burst(draw, count, hold)
+                ]
                 redrawn |= not shots or any(retaken for _, retaken in taken)
                 readings = [reading for reading, _ in taken]
                 if hold > hold_frames or not drifts(readings, where, reader, eye.profile):
@@ -196,6 +204,10 @@ class Viewer:
         if redrawn:
             draws[-1]()
         return levels
+
+    @property
+    def _retaker(self) -> Retaker:
+        return Retaker(self.reader, self._eye.open().tagger, self._camera, self._on_frame)
 
     def _runs(self, draws: Sequence[Draw], count: int, hold_frames: int) -> list[list[Shot]]:
         try:
@@ -209,7 +221,7 @@ class Viewer:
         for first in range(0, len(draws), _BATCH):
             batch = draws[first : first + _BATCH]
             runs = zip(batch, self._runs(batch, 1, hold_frames), strict=True)
-            taken = [self._read(draw, shots[0] if shots else None, clear, hold_frames) for draw, shots in runs]
+            taken = [self._retaker.read(draw, shots[0] if shots else None, clear, hold_frames) for draw, shots in runs]
             if any(retaken for _, retaken in taken[:-1]) and not taken[-1][1]:
                 batch[-1]()
             readings += [reading for reading, _ in taken]
@@ -250,6 +262,19 @@ class Viewer:
             raise RigError(f"no frame of a {seconds:g} s film could be read; {faults.CORRUPT}")
         return readings
 
+    def _in_parts(self, parts: Sequence[tuple[Area, Draw]]) -> Draw:
+        """One draw from several, each of which changes only its area. They go best in the shutter's order."""
+        rows = [area.cut(self.reader.lattice.centres[..., 1]) for area, _ in parts]
+        return _InParts(
+            [_Part(draw, float(at.min()), float(at.max())) for (_, draw), at in zip(parts, rows, strict=True)]
+        )
+
+    def _shutter_s_per_dot(self) -> tuple[float, float]:
+        """At most how much later a rolling shutter exposes the next column of dots, and the next row."""
+        rows, row_s = self.reader.lattice.centres[..., 1], self.frame_period_s / self.reader.row.frame_height
+        across, down = (float(np.diff(rows, axis=axis).mean()) * row_s for axis in (1, 0))
+        return across, down
+
     def diagnostics(self) -> Diagnostics:
         row, tagger = self._eye.open().row, self._eye.tagger
         self._clock.sleep(8 * self.frame_period_s)  # let the queue fill, to count what it holds
@@ -283,6 +308,7 @@ class Viewer:
             return Reading(decision.dots, brightness, decision.confidence, last.frame, last.time_s)
 
         self.all_off, self.all_on = averaged(calibration.DARK), averaged(calibration.LIT)
+        self._patterned = averaged([calibration.PATTERNED])
         rows = reader.lattice.centres[..., 1]
         self._eye.tagger.set_glass_rows(float(rows.min()), float(rows.max()))
         self._calibration = done
@@ -293,47 +319,4 @@ class Viewer:
                 more = self._eye.tagger.burst(lambda: None, _MORE_DARK_FRAMES, 0)
                 unlit = [reader.dots(shot.frame, tone=reader.row.response.tone) for shot in more]
                 reader.room._learn_bands(reader.dots.heights, unlit)
-                reader.learn_dark(self._measure_some(more)[0])
-
-    def _read(self, draw: Draw, shot: Shot | None, clear: bool, hold_frames: int) -> tuple[Reading, bool]:
-        """The reading, and whether the picture had to be drawn again."""
-        reader, row, tagger = self.reader, self._eye.open().row, self._eye.tagger
-        frames: list[Frame] = []
-        cause = faults.UNSURE
-        for take, count in enumerate(_FRAMES_OF_TAKES):
-            retaken = take > 0 or shot is None
-            if take:
-                self._retries["a frame was unclear"] += 1
-                # The picture before may linger, even for longer than was measured.
-                hold_frames = max(hold_frames, tagger.settling.hold_frames(for_brightness=True) + 2 * (take - 1))
-            try:
-                shots = [shot] if shot and not take else tagger.burst(draw, count, hold_frames)
-                frames.append(shots[-1].frame)
-                lights, last = self._measure_some(shots)
-            except UnreadableFrameError as error:
-                cause = str(error)
-                if retaken and isinstance(error, OverexposedError):
-                    exposure.halve_exposure(self._camera, row)
-                continue
-            light = lights[-1]._replace(brightness=np.mean([each.brightness for each in lights], axis=0))
-            decision = reader.decide(light.brightness)
-            if not clear or not decision.doubtful or (len(lights) > 2 and decision.stands(reader.sound)):
-                if clear:
-                    reader.learn(light, decision)
-                return Reading(decision.dots, light.brightness, decision.confidence, last.frame, last.time_s), retaken
-        # One corrupt frame can look like a bump, but takes of one picture that all differ cannot.
-        corrupt = len(frames) > 2 and cause != faults.OVEREXPOSED and faults.of_frames(frames) == faults.CORRUPT
-        raise _unreadable(faults.CORRUPT if corrupt else cause)
-
-    def _measure_some(self, shots: Sequence[Shot]) -> tuple[list[Light], Shot]:
-        """The light in the shots that can be read, which must be most of them, and the last of those shots."""
-        lights, last, spoiled = [], shots[0], 0
-        for shot in shots:
-            self._on_frame(shot.frame)
-            try:
-                lights.append(self.reader.measure(shot.frame, shot.levels))
-                last = shot
-            except UnreadableFrameError:
-                if 2 * (spoiled := spoiled + 1) >= len(shots):
-                    raise
-        return lights, last
+                reader.learn_dark(self._retaker.measure_some(more)[0])

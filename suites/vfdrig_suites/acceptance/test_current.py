@@ -12,23 +12,27 @@ _LONGEST_WARM_UP_S = 2.0
 
 
 @verifies("current.operating")
-def test_current_with_all_dots_off_and_on(bench: Bench, display: Display, evidence: Evidence) -> None:
-    display.show(NOTHING)
+def test_current_with_all_dots_off_and_on(bench: Bench, running_display: Display, evidence: Evidence) -> None:
+    running_display.show(NOTHING)
     bench.wait(SETTLE_S)
     dark = evidence.measure_until_decided("current:all-off", bench.power.current)
-    display.show(ALL)
+    running_display.show(ALL)
     bench.wait(SETTLE_S)
     least_ma = max(evidence.limits.by_name["current:all-on"].low or 0, dark.value + _LEAST_RISE_MA)
-    if bench.power.current().least < least_ma:
+    first = bench.power.current()
+    if is_late := first.least < least_ma:
         bench.wait(_LONGEST_WARM_UP_S)  # the filament may be slower than the camera could tell, if one has looked
-    lit = evidence.measure_until_decided("current:all-on", bench.power.current)
+    lit = evidence.measure_until_decided(
+        "current:all-on", lambda effort: bench.power.current(effort) if effort or is_late else first
+    )
     rise = bench.power.sensor.difference(lit, dark)
     evidence.measure("current:on-minus-off", rise, spread=0.5 * abs(rise.value) + 10)
 
 
 @verifies("current.standby")
-def test_current_in_standby(bench: Bench, display: Display, evidence: Evidence) -> None:
-    display.show(ALL)
-    display.set_standby(True)
+def test_current_in_standby(bench: Bench, running_display: Display, evidence: Evidence) -> None:
+    running_display.show(ALL)
+    running_display.set_standby(True)
     bench.wait(SETTLE_S)
     evidence.measure_until_decided("current:standby", bench.power.current, spread=10)
+    running_display.set_standby(False)

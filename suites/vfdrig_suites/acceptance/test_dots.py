@@ -5,14 +5,17 @@ from collections import defaultdict
 import numpy as np
 
 from vfdrig.bench import Bench
-from vfdrig.dots import ALL, NOTHING, Dots, Pattern, Picture, noise
+from vfdrig.dots import ALL, NOTHING, Bitmap, Dots, Grid, Pattern, Picture, noise
 from vfdrig.protocol.display import Display
+from vfdrig.vision._pattern import pattern_for, shows_any_short
+from vfdrig.vision.reader import Reading
 from vfdrig_fixtures.evidence import Evidence
 from vfdrig_fixtures.glass import Glass
 from vfdrig_fixtures.marks import uses_goldens, verifies
 from vfdrig_reports.packed import coordinates
 from vfdrig_reports.wording import listed
 
+_SURE = 0.5
 pytestmark = uses_goldens  # goldens are learned only from sound glass
 
 
@@ -30,9 +33,18 @@ def alike(lines: Dots) -> list[list[int]]:
     return [group for group in groups.values() if len(group) > 1]
 
 
+def _is_surely(reading: Reading, picture: Picture) -> bool:
+    right = np.array_equal(reading.dots, picture.on(Grid(*reading.dots.shape[::-1])))
+    return right and float(reading.confidence.min()) > _SURE
+
+
 @verifies("glass.dots")
-def test_every_dot_lights_and_goes_dark(bench: Bench, display: Display, glass: Glass, evidence: Evidence) -> None:
-    lit, dark = glass.read_shown(display, [ALL, NOTHING])
+def test_every_dot_lights_and_goes_dark(
+    bench: Bench, running_display: Display, glass: Glass, evidence: Evidence
+) -> None:
+    lit, dark = glass.viewer.all_on, glass.viewer.all_off  # calibration has just shown both, in several frames
+    if bench.calibrated_by_other_commands or not (_is_surely(lit, ALL) and _is_surely(dark, NOTHING)):
+        lit, dark = glass.read_shown(running_display, [ALL, NOTHING])
     if lit.dots.all():
         evidence.picture("all dots on", lit.dots, frame=lit.frame)
     else:
@@ -42,16 +54,21 @@ def test_every_dot_lights_and_goes_dark(bench: Bench, display: Display, glass: G
     if lit.dots.any():
         evidence.result.faulty_dots = coordinates(~lit.dots | dark.dots)
     if bench.calibrated_by_other_commands and not evidence.problems:
-        display.show(noise(1))
+        running_display.show(noise(1))
         glass.shows(noise(1), "a random image, which calibration could not draw either")
 
 
 @verifies("glass.independent")
-def test_no_rows_or_columns_are_shorted(display: Display, glass: Glass, evidence: Evidence) -> None:
-    pictures = [address_bit(bit) for bit in range((max(display.grid) - 1).bit_length())]
-    readings = glass.read_shown(display, pictures)
+def test_no_rows_or_columns_are_shorted(running_display: Display, glass: Glass, evidence: Evidence) -> None:
+    pictures = [address_bit(bit) for bit in range((max(running_display.grid) - 1).bit_length())]
+    pattern = pattern_for(running_display.grid)
+    if shows_any_short(pattern) and _is_surely(glass.viewer._patterned, Bitmap(pattern)):
+        evidence.step("calibration's random pattern was flawless, and would have shown a short between any two lines")
+        if _is_surely(glass.read_shown(running_display, pictures[-1:])[0], pictures[-1]):
+            return
+    readings = glass.read_shown(running_display, pictures)
     seen = np.stack([reading.dots for reading in readings])
-    wrong = seen ^ np.stack([picture.on(display.grid) for picture in pictures])
+    wrong = seen ^ np.stack([picture.on(running_display.grid) for picture in pictures])
     if not wrong.any():
         return
     for word, lines in (("columns", seen.transpose(2, 0, 1)), ("rows", seen.transpose(1, 0, 2))):

@@ -41,7 +41,7 @@ def flawless(
         fonts = [str(check.callspec.params["font"]) for check in checks if isinstance(check, pytest.Function)]
         if len(fonts) > 1 and (expected := expected_glyphs(bench, goldens, fonts)):
             with contextlib.suppress(ModuleError):  # the check of the font at fault meets the same, and reports it
-                flawless_by_bus[bus] = flawless_fonts(bench.connect(bus), glass, expected)
+                flawless_by_bus[bus] = flawless_fonts(request.getfixturevalue("running_display"), glass, expected)
     return flawless_by_bus.setdefault(bus, {})
 
 

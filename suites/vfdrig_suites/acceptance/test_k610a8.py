@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache, partial
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from vfdrig.families._k610a8_buffer import mb_shows_a_full_buffer
 from vfdrig.harness.bus import CONTACT_OR_PIN, blaming_line
 from vfdrig.protocol.k610a8 import AND, DisplayK610A8
 from vfdrig.timing._waits import wait_after
+from vfdrig.vision.reader import Reader, Reading
 from vfdrig.vision.viewer import Level
 from vfdrig_fixtures.evidence import Evidence
 from vfdrig_fixtures.glass import Glass
@@ -29,6 +31,7 @@ from vfdrig_suites.k610a8 import (
 
 BLOCK = Area(60, 4, 130, 35)
 SURE = 0.3
+_SAMPLES: WeakKeyDictionary[Reader, tuple[Level, Reading]] = WeakKeyDictionary()
 
 
 def assert_walking_bits_are_drawn(bench: Bench, evidence: Evidence) -> None:
@@ -42,25 +45,27 @@ def assert_walking_bits_are_drawn(bench: Bench, evidence: Evidence) -> None:
 
 
 @verifies("k610.unit.link")
-def test_the_link_carries_every_bit(bench: Bench, display: DisplayK610A8, bus: str, evidence: Evidence) -> None:
+def test_the_link_carries_every_bit(bench: Bench, running_display: DisplayK610A8, bus: str, evidence: Evidence) -> None:
     if bus == "parallel":
         assert_walking_bits_are_drawn(bench, evidence)
     else:
-        assert_link_carries_every_bit(display)
+        assert_link_carries_every_bit(running_display)
 
 
 @verifies("k610.unit.mb")
-def test_mb_shows_both_levels(bench: Bench, display: DisplayK610A8) -> None:
-    if wait_after(bench.board, display, (0x1B, 0x9F, 2), 0.1).least > 0:  # a delay of 20 ms
-        return
-    # With the buffer on, MB need not show a command's busy time.
-    if display.channel.mode == "direct" or not (family_of(bench).socket.mb_moved or mb_shows_a_full_buffer(display)):
+def test_mb_shows_both_levels(bench: Bench, running_display: DisplayK610A8) -> None:
+    display, is_direct = running_display, running_display.channel.mode == "direct"
+    moves = wait_after(bench.board, display, (0x1B, 0x9F, 2), 0.1).least > 0  # a delay of 20 ms
+    if not is_direct:  # then MB need not show a command's busy time
+        moves = moves or family_of(bench).socket.mb_moved or mb_shows_a_full_buffer(display)
+        bench.connect()  # the buffer may be full, or hold half a packet
+    if not moves:
         raise AssertionError(f"MB does not move for a command delay: if it is stuck, {CONTACT_OR_PIN}")
 
 
 @verifies("k610.unit.port-lines")
 def test_every_port_line_carries_both_levels(
-    bench: Bench, display: DisplayK610A8, bus: str, evidence: Evidence
+    bench: Bench, running_display: DisplayK610A8, bus: str, evidence: Evidence
 ) -> None:
     """1BH 4FH drives an output and pulls an input up. Against the fixture's pull-downs, either will do."""
     if bus == "parallel":
@@ -71,8 +76,8 @@ def test_every_port_line_carries_both_levels(
         raise UntestableError("the port scans keys, and changing that would write the EEPROM")
     wrong: set[tuple[int, int]] = set()
     for levels in WALKING_BITS:
-        display.write_port(levels)
-        for seen in (bench.board.read_port(), display.read_port()):
+        running_display.write_port(levels)
+        for seen in (bench.board.read_port(), running_display.read_port()):
             wrong |= {(bit, seen >> bit & 1) for bit in range(8) if (seen ^ levels) >> bit & 1}
     if wrong:
         lines = [f"PA{bit} (D{bit}) is at {level} when set to {1 - level}" for bit, level in sorted(wrong)]
@@ -80,9 +85,11 @@ def test_every_port_line_carries_both_levels(
 
 
 @verifies("k610.unit.brightness")
-def test_each_level_is_brighter_than_the_one_below(display: DisplayK610A8, glass: Glass, evidence: Evidence) -> None:
-    display.show(ALL)
-    draws = [partial(display.set_brightness, level) for level in range(8)]
+def test_each_level_is_brighter_than_the_one_below(
+    running_display: DisplayK610A8, glass: Glass, evidence: Evidence
+) -> None:
+    running_display.show(ALL)
+    draws = [partial(running_display.set_brightness, level) for level in range(8)]
 
     @cache
     def levels(effort: int) -> list[Level]:
@@ -104,43 +111,53 @@ def test_each_level_is_brighter_than_the_one_below(display: DisplayK610A8, glass
 def draw_sample(display: DisplayK610A8) -> None:
     display.move_to(3, 20)
     display.write("Hg")
-    display.fill(BLOCK)
+    display.invert(BLOCK)  # so that it hides nothing that a reset should have cleared
+
+
+def _sample_in_the_default_state(display: DisplayK610A8, glass: Glass) -> tuple[Level, Reading]:
+    """Drawn with every default set by hand, once for each calibration."""
+    if glass.viewer.reader not in _SAMPLES:
+        display.select_font("1")
+        display.set_write_mode(0)
+        display.set_brightness(7)
+        display.show(NOTHING)
+        draw_sample(display)
+        level = glass.level(BLOCK)
+        sample = level.reading if level.reading.confidence.min() > SURE else glass.viewer.look()
+        assert level.value > 0 and BLOCK.cut(sample.dots).any(), "the module draws nothing"
+        _SAMPLES[glass.viewer.reader] = level, sample
+    return _SAMPLES[glass.viewer.reader]
 
 
 def assert_reset_by(
     reset: Callable[[], DisplayK610A8], display: DisplayK610A8, glass: Glass, evidence: Evidence, when: str
 ) -> None:
-    display.select_font("1")
-    display.set_write_mode(0)
-    display.set_brightness(7)
-    display.show(NOTHING)
-    draw_sample(display)
-    before = glass.level(BLOCK)
-    sample = before.reading if before.reading.confidence.min() > SURE else glass.viewer.look()
-    assert before.value > 0 and BLOCK.cut(sample.dots).any(), "the module draws nothing"
-
+    before, sample = _sample_in_the_default_state(display, glass)
     display.show(ALL)
     display.select_font("2")
     display.set_write_mode(AND)
     display.set_brightness(4)
     display.set_standby(True)
     display = reset()
-    glass.shows(NOTHING, f"the glass {when}")
     draw_sample(display)
     after = glass.level(BLOCK)
     if not np.array_equal(after.reading.dots, sample.dots):
-        glass.shows(Bitmap(sample.dots), f"text and a block drawn {when}")
+        glass.shows(Bitmap(sample.dots), f"the glass {when}, with only text and a block drawn on it")
 
     judge_brightness_after_reset(display, glass, evidence, BLOCK, before, after)
 
 
 @verifies("k610.unit.power-on-state")
-def test_power_on_sets_the_defaults(bench: Bench, display: DisplayK610A8, glass: Glass, evidence: Evidence) -> None:
-    assert_reset_by(partial(family_of(bench).restart, power_cycle=True), display, glass, evidence, "after power-on")
+def test_power_on_sets_the_defaults(
+    bench: Bench, running_display: DisplayK610A8, glass: Glass, evidence: Evidence
+) -> None:
+    assert_reset_by(
+        partial(family_of(bench).restart, power_cycle=True), running_display, glass, evidence, "after power-on"
+    )
 
 
 @verifies("k610.unit.res-pin")
-def test_res_sets_the_defaults(bench: Bench, display: DisplayK610A8, glass: Glass, evidence: Evidence) -> None:
+def test_res_sets_the_defaults(bench: Bench, running_display: DisplayK610A8, glass: Glass, evidence: Evidence) -> None:
     bench.harness.require_res()
     with blaming_line("/RES"):
-        assert_reset_by(family_of(bench).restart, display, glass, evidence, "after a pulse on /RES")
+        assert_reset_by(family_of(bench).restart, running_display, glass, evidence, "after a pulse on /RES")

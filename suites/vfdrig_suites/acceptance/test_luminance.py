@@ -23,8 +23,10 @@ RATIO_SPREAD = 0.2  # the extremes of thousands of dots differ this much between
 
 @uses_goldens
 @verifies("glass.luminance")
-def test_the_glass_is_bright_and_even(display: Display, glass: Glass, goldens: Goldens, evidence: Evidence) -> None:
-    display.show(ALL)
+def test_the_glass_is_bright_and_even(
+    running_display: Display, glass: Glass, goldens: Goldens, evidence: Evidence
+) -> None:
+    running_display.show(ALL)
     look = cache(lambda effort: glass.level(effort=effort))
     assert look(0).value > 0, "most of the glass is dark"
     ratios_of = cache(lambda effort: _dust.against_neighbours(look(effort).brightness))
@@ -54,7 +56,7 @@ def test_the_glass_is_bright_and_even(display: Display, glass: Glass, goldens: G
     judge("uniformity:brightest-dot", of_regions=False, sign=+1)
     judge("uniformity:dimmest-region", of_regions=True, sign=-1)
     if uneven.any():
-        evidence.picture("uneven dots", reading.dots, ALL.on(display.grid), uneven, reading.frame)
+        evidence.picture("uneven dots", reading.dots, ALL.on(running_display.grid), uneven, reading.frame)
         evidence.result.faulty_dots = coordinates(uneven)
 
     luminance, first_scale = look(0).against_led, glass.viewer.reader.first_scale
@@ -66,12 +68,12 @@ def test_the_glass_is_bright_and_even(display: Display, glass: Glass, goldens: G
 
 
 @verifies("luminance.steps")
-def test_each_luminance_step_gives_its_share(display: Display, glass: Glass, evidence: Evidence) -> None:
-    shares = display.profile.luminance_steps
+def test_each_luminance_step_gives_its_share(running_display: Display, glass: Glass, evidence: Evidence) -> None:
+    shares = running_display.profile.luminance_steps
 
     def draw(step: int) -> None:
-        display.set_luminance(step)
-        display.show(ALL)
+        running_display.set_luminance(step)
+        running_display.show(ALL)
 
     @cache
     def levels(effort: int) -> list[Level]:
@@ -89,3 +91,4 @@ def test_each_luminance_step_gives_its_share(display: Display, glass: Glass, evi
             low=round(share - tolerance, 3), high=round(share + tolerance, 3), unit="ratio", source="house", section=""
         )
         evidence.measure_until_decided(f"luminance-step:{share:.0%}", partial(share_of, step), limit, spread=tolerance)
+    running_display.set_luminance(0)

@@ -132,6 +132,18 @@ def _speed_allowance(dots_a_second: float, filmed_s: float) -> float:
     return (2 + dots_a_second * SCAN_S) / filmed_s
 
 
+def _unrolled(seen: Estimate | None, shutter_s_per_dot: float) -> Estimate | None:
+    """A filmed speed. A rolling shutter exposes each next dot on the way up to that much later than the last."""
+    if seen is None:
+        return None
+    speeds = [
+        speed / max(1 + speed * later_s, 0.5)
+        for speed in (seen.value - seen.resolution, seen.value + seen.resolution)
+        for later_s in (0, shutter_s_per_dot)
+    ]
+    return Estimate((min(speeds) + max(speeds)) / 2, (max(speeds) - min(speeds)) / 2)
+
+
 def _slack_s(film: Sequence[Reading]) -> float:
     return max(frame.slack_s for frame in film)
 

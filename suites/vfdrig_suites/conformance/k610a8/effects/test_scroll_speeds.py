@@ -10,7 +10,13 @@ from vfdrig.vision.timing import Estimate, speed
 from vfdrig_fixtures.evidence import Evidence
 from vfdrig_fixtures.glass import Glass
 from vfdrig_fixtures.marks import verifies
-from vfdrig_suites.conformance.k610a8.effects.about import _speed_allowance, _until_decided, judge_about, judge_speeds
+from vfdrig_suites.conformance.k610a8.effects.about import (
+    _speed_allowance,
+    _unrolled,
+    _until_decided,
+    judge_about,
+    judge_speeds,
+)
 from vfdrig_suites.conformance.k610a8.effects.scrolling import (
     DEFAULT,
     DOTS_A_SECOND,
@@ -55,7 +61,8 @@ def filmed_speed(family: FamilyK610A8, glass: Glass, direction: Direction, code:
         if (text := bounds(frame.dots)) and (front := direction.progress(text, window)) < direction.length(window):
             times_s.append(frame.time_s)
             fronts.append(front)
-    return speed(times_s, fronts)
+    across_s, down_s = glass.viewer._shutter_s_per_dot()
+    return _unrolled(speed(times_s, fronts), direction.x * across_s + direction.y * down_s)
 
 
 @each_direction

@@ -22,6 +22,7 @@ from vfdrig_suites.conformance.k610a8.effects.about import (
     _changed_under_way,
     _length_ms,
     _speed_allowance,
+    _unrolled,
     _until_decided,
     judge_about,
     judge_speeds,
@@ -206,7 +207,8 @@ def film_speeds(display: DisplayK610A8, glass: Glass, speeds: tuple[int, int]) -
     seconds = _filmed_s(display.grid.columns, speeds)
     start = partial(for_both, display, partial(display.wipe, CODES["left-to-right-cover"]))
     film = glass.viewer.film(seconds, start, every_for(glass, seconds / 14))
-    return [edge_speed(cropped(film, Area(0, half.top, half.right, half.top)), "x") for half in HALVES.values()]
+    seen = [edge_speed(cropped(film, Area(0, half.top, half.right, half.top)), "x") for half in HALVES.values()]
+    return [_unrolled(speed, glass.viewer._shutter_s_per_dot()[0]) for speed in seen]
 
 
 @pytest.mark.usefixtures("display")
