@@ -9,6 +9,7 @@ from itertools import repeat
 from pathlib import Path
 
 import numpy as np
+from outside import in_world
 
 from vfdrig.spec.profile import load_profile, shipped_models
 from vfdrig_fixtures.golden_store import LUMINANCE_MEASUREMENT
@@ -58,11 +59,11 @@ def accept(seed: int, world: str, defects: list[str]) -> tuple[RunRecord, str]:
     """Odd seeds have a starter bench. Also returns the options that repeat the run."""
     model = model_of(seed)
     wiring = "spi" if load_profile(model).family == "K610A8" else "m68"
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, in_world(world, seed) as twin_world:
         bench_file = Path(folder, "bench.toml")
         starter = f'tier = "starter"\nwiring = "{wiring}"\nwaivers."*.every_port_line*" = "it needs the full fixture"\n'
         bench_file.write_text(starter if seed % 2 else "format = 1\n", "utf-8")
-        choice = BenchChoice(model, bench_file=bench_file, seed=seed, world=world, defects=defects)
+        choice = BenchChoice(model, bench_file=bench_file, seed=seed, world=twin_world, defects=defects)
         record = execute(prepare(RunRequest(choice, "acceptance", out=Path(folder, "run"))))
     return record, f"--model {model} --world {world} --seed {seed}{' (starter bench)' * (seed % 2)}"
 
@@ -93,7 +94,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--good", type=int, default=300)
     parser.add_argument("--bad", type=int, default=100)
-    parser.add_argument("--world", default="rough")
+    parser.add_argument("--world", default="rough", help="the twin's, or outside: see outside.py")
     parser.add_argument("--first-seed", type=int, default=1000)
     parser.add_argument("--workers", type=int, default=None, help="the default is one a core")
     arguments = parser.parse_args()

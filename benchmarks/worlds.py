@@ -12,6 +12,8 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
+from outside import in_world
+
 from vfdrig.spec.profile import load_profile, shipped_models
 from vfdrig.timing.cases import busy_groups
 from vfdrig_fixtures.run import Selection
@@ -28,10 +30,10 @@ PLANS["conformance"] = ("conformance", ())
 
 
 def run(world, seed, model, bench, plan, checks, defects=()):
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, in_world(world, seed) as twin_world:
         bench_file = Path(folder, "bench.toml")
         bench_file.write_text(bench, encoding="utf-8")
-        choice = BenchChoice(model, bench_file=bench_file, world=world, seed=seed, defects=list(defects))
+        choice = BenchChoice(model, bench_file=bench_file, world=twin_world, seed=seed, defects=list(defects))
         return execute(prepare(RunRequest(choice, plan, out=Path(folder, "run"), selection=Selection(checks))))
 
 
@@ -71,7 +73,7 @@ def slow_unit(world, signal, seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--world", default="rough")
+    parser.add_argument("--world", default="rough", help="the twin's, or outside: see outside.py")
     for name, count in (("acceptance", 300), ("timing", 100), ("conformance", 10), ("slow", 100)):
         parser.add_argument(f"--{name}", type=int, default=count, help="runs; for --slow, on each signal")
     parser.add_argument("--first-seed", type=int, default=2000)

@@ -69,8 +69,6 @@ def test_each_sibling_passes_acceptance_from_its_profile(tmp_path, monkeypatch, 
     monkeypatch.chdir(tmp_path)
     text = blocks("adding-a-model.md", "toml")[index]
     profile = write(tmp_path / "sibling.toml", text)
-    for words in (["learn"], ["approve", "--by", "the test suite"]):
-        assert not build_app()(["golden", *words, "--model", str(profile)], standalone_mode=False)
     record = run(tmp_path / "run", str(profile), seed=3)
     assert (record.verdict, record.model) == ("PASS", tomllib.loads(text)["model"]), messages(record)
     lit_ma = next(one.value for check in record.checks for one in check.measurements if one.name == "current:all-on")

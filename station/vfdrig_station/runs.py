@@ -108,7 +108,10 @@ def _prepare(
     must_measure = [*limits.own, *(rules.golden_unit.expect if is_golden and rules.golden_unit else ())]
     if request.goldens and request.plan != "learn" and not request.goldens.is_dir():
         raise UsageError(f"there is no golden store at {request.goldens}; check --goldens")
-    found = golden_store(config, request.goldens).approved(profile.model, origin_of(config.simulated), firmware)
+    store = golden_store(config, request.goldens)
+    found = store.approved(profile.model, origin_of(config.simulated), firmware)
+    if not found and config.simulated and profile.like and profile.same_fonts and request.plan == "acceptance":
+        found = store.approved(profile.like, "twin", firmware)
     bench_file = request.bench.bench_file
     used = {
         "bench": bench_file.read_bytes() if bench_file else config.model_dump_json(exclude={"simulation"}).encode(),

@@ -86,6 +86,7 @@ class Profile(Table):
     document: str  # Noritake's number for the datasheet
     buses: list[str]  # the first is the one a unit speaks as shipped
     like: str | None = None  # the shipped model that a user's profile extends
+    same_fonts: bool = False  # as that model's, whose goldens may then serve acceptance on the twin
     glass: Glass
     supply: Supply
     luminance_steps: list[float]  # of full brightness, brightest first
