@@ -104,14 +104,16 @@ def leave_traces(display: Display7806A) -> None:
 
 
 @verifies("reset.power-on-state")
-def test_power_on_leaves_it_clear_at_address_0(bench: Bench, display: Display7806A, glass: Glass, bus: str) -> None:
-    leave_traces(display)
+def test_power_on_leaves_it_clear_at_address_0(
+    bench: Bench, running_display: Display7806A, glass: Glass, bus: str
+) -> None:
+    leave_traces(running_display)
     assert_as_after_reset(connect(bench, bus, power_cycle=True), glass, bus, "after power-on")
 
 
 @verifies("reset.res-pin")
-def test_res_leaves_it_clear_at_address_0(bench: Bench, display: Display7806A, glass: Glass, bus: str) -> None:
+def test_res_leaves_it_clear_at_address_0(bench: Bench, running_display: Display7806A, glass: Glass, bus: str) -> None:
     bench.harness.require_res()
-    leave_traces(display)
+    leave_traces(running_display)
     with blaming_line("/RES"):
         assert_as_after_reset(connect(bench, bus), glass, bus, "after a pulse on /RES")

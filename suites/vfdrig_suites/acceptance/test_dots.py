@@ -7,6 +7,7 @@ import numpy as np
 from vfdrig.bench import Bench
 from vfdrig.dots import ALL, NOTHING, Bitmap, Dots, Grid, Pattern, Picture, noise
 from vfdrig.protocol.display import Display
+from vfdrig.spec.requirement import requirements_of
 from vfdrig.vision._pattern import pattern_for, shows_any_short
 from vfdrig.vision.reader import Reading
 from vfdrig_fixtures.evidence import Evidence
@@ -64,7 +65,9 @@ def test_no_rows_or_columns_are_shorted(running_display: Display, glass: Glass, 
     pattern = pattern_for(running_display.grid)
     if shows_any_short(pattern) and _is_surely(glass.viewer._patterned, Bitmap(pattern)):
         evidence.step("calibration's random pattern was flawless, and would have shown a short between any two lines")
-        if _is_surely(glass.read_shown(running_display, pictures[-1:])[0], pictures[-1]):
+        # Stripes are drawn by inverting areas, which nothing else in a 7806A's acceptance does.
+        sample = pictures[-1:] if "area.invert" in requirements_of(running_display.profile) else []
+        if all(map(_is_surely, glass.read_shown(running_display, sample), sample)):
             return
     readings = glass.read_shown(running_display, pictures)
     seen = np.stack([reading.dots for reading in readings])
