@@ -347,3 +347,14 @@ def test_behind_strong_sharpening_the_focus_holds_steady_and_a_real_drift_is_nam
     monkeypatch.setattr(type(bench.camera._controls), "defocus_dots", 0.3)
     with pytest.raises(RigError, match="out of focus"):
         bench.look_at(noise(2))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_curve_that_clips_short_of_white_is_not_blamed_on_the_room(seed):
+    def clipping(camera):
+        wrapped = Wrapped(camera, "knee")
+        wrapped._table = np.minimum(wrapped._table, 200)
+        return wrapped
+
+    bench = Bench(seed, wrap=clipping, memory=CameraMemory(), room_light=0.12, **SMALL).calibrated()
+    assert np.array_equal(bench.look_at(noise(1))[0].dots, noise(1).on(bench.grid))

@@ -142,7 +142,7 @@ class _Survey:
                 sharpening = measure_sharpening(self._patches(pictures), tone)
         self.blame_the_view()
         # The room's share of the LED's light is the same at every exposure. A camera's black is a few levels unsure.
-        rests = [(light_of(tone, lit), unlit) for lit, unlit in self._lit_and_unlit if 70 < lit < 220]
+        rests = [(light_of(tone, lit), unlit) for lit, unlit in self._unclipped_rests() if lit > 70]
         least, most = ([light_of(tone, unlit + off) / lit for lit, unlit in rests] for off in (-10, 3))
         if rests and max(least) > 1.15 * min(most) + 0.02:
             raise UnreadableFrameError(_ROOM_CHANGED)
@@ -181,12 +181,16 @@ class _Survey:
         if np.median([math.hypot(spot.x, spot.y) for spot in spots]) > 0.03 * self._row.spacing_px + 1:
             raise UnreadableFrameError(faults.BUMPED)
 
+    def _unclipped_rests(self) -> list[tuple[float, float]]:
+        """Some tone curves clip well short of white."""
+        return [(lit, unlit) for lit, unlit in self._lit_and_unlit if lit < min(220, self._top_level)]
+
     def _tone(self) -> tuple[Floats, float]:
         """The unlit LEDs, in the room's light, carry the curve on below the level of the shortest exposure."""
         light_at = {level: seconds for seconds, level in self._level_at.items()}
         tone, full_scale_s = tone_curve(light_at, self._clips_at_s)
         lowest = min(light_at)
-        rests = [(light_of(tone, lit), unlit) for lit, unlit in self._lit_and_unlit if lit < 220]
+        rests = [(light_of(tone, lit), unlit) for lit, unlit in self._unclipped_rests()]
         shares = [light_of(tone, unlit) / lit for lit, unlit in rests if unlit >= lowest]
         darker = [(unlit, lit) for lit, unlit in rests if _BLACK_LEVEL < unlit < 0.75 * lowest]
         if shares and darker:
