@@ -203,3 +203,9 @@ def test_a_k610a8s_start_is_seen_on_mb_even_if_every_transfer_stalls(tmp_path):
     with ChosenBench(BenchChoice(K610, bench_file=file)).open() as bench:
         bench.connect()
         assert bench.family.socket.mb_moved
+
+
+def test_a_short_irq_pulse_is_seen_even_if_every_transfer_stalls(tmp_path):
+    choice = {"bench_file": bench_file(tmp_path, simulation="host = {stall_share = 1}"), "readings": ["irq=pulse"]}
+    record = run(tmp_path / "run", K610, "conformance", checks=["irq_falls"], **choice)
+    assert record.verdict == "PASS", messages(record)

@@ -10,7 +10,7 @@ from vfdrig.errors import UntestableError
 from vfdrig.families.k610a8 import FamilyK610A8
 from vfdrig.harness.mpsse import Pins
 from vfdrig.harness.pinmap import PARALLEL_OUTPUTS, STROBE
-from vfdrig.harness.program import Program, divisor_at_most, sampled_levels
+from vfdrig.harness.program import Program, sampled_levels
 from vfdrig.harness.uart import UartLink
 from vfdrig.prompt import Prompt
 from vfdrig.protocol.k610a8 import DisplayK610A8
@@ -20,7 +20,7 @@ from vfdrig_suites.k610a8 import assert_byte, assert_bytes, connect, replying_bu
 
 KEY_1 = 0x03
 SCANS_S = 0.06  # four scans, for any debouncing
-_IRQ_SAMPLE_HZ = 2e6
+_SCANS = 4  # in SCANS_S; one wait of the chip lasts for at most 17 ms
 
 
 def require_keys(bench: Bench) -> None:
@@ -147,10 +147,14 @@ def test_irq_falls_for_a_key_until_the_port_is_read(bench: Bench, bus: str, evid
 
 
 def _irq_falls(bench: Bench, **controls: int) -> bool:
-    """Sampled from the moment that these controls are set, with no USB delay between."""
-    board = bench.board
+    """Watched from the moment that these controls are set.
+
+    The chip waits for the fall. Samples of the whole time would fill its FIFO, and stop whenever the host stalls.
+    """
+    board, watch = bench.board, Program()
     board.set(SENSE_SELECT="TXD")
-    sampler = Program().set_divisor(divisor_at_most(_IRQ_SAMPLE_HZ)).sample(round(SCANS_S * _IRQ_SAMPLE_HZ / 8))
-    with board.i2c.followed_by(sampler.set_divisor(0)) as samples:
+    for _ in range(_SCANS):
+        watch.wait_for(False, 1e9 * SCANS_S / _SCANS).sample(1)
+    with board.i2c.followed_by(watch) as samples:
         board.set(**controls)
     return not sampled_levels(bytes(samples)).all()
