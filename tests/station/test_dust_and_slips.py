@@ -2,6 +2,7 @@
 
 import pytest
 
+from vfdrig_fixtures import _dust
 from vfdrig_fixtures.golden_judge import Goldens
 from vfdrig_fixtures.run import Selection
 from vfdrig_station import simulated
@@ -38,6 +39,19 @@ def test_wiped_glass_passes_and_the_record_keeps_both_looks(tmp_path, somebody_w
     assert record.verdict == "PASS", said(record)
     names = [picture.name for picture in record.checks[0].pictures]
     assert names[:2] == ["all dots on, before wiping", "all dots on, after wiping"]
+
+
+@pytest.mark.parametrize(("defects", "verdict"), [([], "PASS"), (["dim-dot:7,7,0.3"], "FAIL")])
+def test_dust_that_calibration_let_by_is_wiped_before_its_dot_is_judged(
+    tmp_path, monkeypatch, somebody_wipes, defects, verdict
+):
+    monkeypatch.setattr(_dust, "_DOUBT", -1)
+    record = run(tmp_path, DUSTY, defects=defects)
+    evenness = record.checks[1]
+    assert record.verdict == verdict and evenness.faulty_dots == [(7, 7)] * len(defects), said(record)
+    assert [picture.name for picture in evenness.pictures[:2]] == [
+        f"all dots on, {when} wiping" for when in ("before", "after")
+    ]
 
 
 def test_wiping_does_not_save_a_dim_dot(tmp_path, somebody_wipes):

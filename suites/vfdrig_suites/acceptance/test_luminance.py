@@ -4,6 +4,7 @@ from functools import cache, partial
 
 import numpy as np
 
+from vfdrig.bench import Bench
 from vfdrig.dots import ALL
 from vfdrig.estimate import Estimate
 from vfdrig.protocol.display import Display
@@ -24,14 +25,13 @@ RATIO_SPREAD = 0.2  # the extremes of thousands of dots differ this much between
 @uses_goldens
 @verifies("glass.luminance")
 def test_the_glass_is_bright_and_even(
-    running_display: Display, glass: Glass, goldens: Goldens, evidence: Evidence
+    bench: Bench, running_display: Display, glass: Glass, goldens: Goldens, evidence: Evidence
 ) -> None:
     running_display.show(ALL)
     look = cache(lambda effort: glass.level(effort=effort))
     assert look(0).value > 0, "most of the glass is dark"
     ratios_of = cache(lambda effort: _dust.against_neighbours(look(effort).brightness))
-    reading = look(0).reading
-    uneven = np.zeros_like(reading.dots)
+    uneven = np.zeros_like(look(0).reading.dots)
 
     def judge(name: str, of_regions: bool, sign: int) -> None:
         limit, efforts = evidence.limits.by_name[name], []
@@ -40,7 +40,13 @@ def test_the_glass_is_bright_and_even(
             efforts.append(effort)
             return look(effort).of_a_dot(sign * float((sign * ratios_of(effort)[of_regions]).max()))
 
-        ratio = evidence.until_decided(extreme, limit)
+        ratio, dust_matters = evidence.until_decided(extreme, limit), sign < 0 and not of_regions
+        in_question = dust_matters and ratio.least < (limit.low or -np.inf)
+        if in_question and _dust.is_wiped_after_all(bench, evidence, look(efforts[-1])):
+            bench.connect().show(ALL)
+            look.cache_clear()
+            ratios_of.cache_clear()
+            ratio = evidence.until_decided(extreme, limit)
         ratios = ratios_of(efforts[-1])[of_regions]
         beyond = (ratios < (limit.low or -np.inf)) | (ratios > (limit.high or np.inf))
         note = f"too {'dim' if sign < 0 else 'bright'}: {name_dots(beyond)}" if beyond.any() else ""
@@ -48,7 +54,7 @@ def test_the_glass_is_bright_and_even(
         evidence.measure(name, ratio, note=note, spread=RATIO_SPREAD)
         if len(evidence.problems) > problems:
             uneven[beyond] = True
-        if sign < 0 and not of_regions and (dust := _dust.remark(glass.viewer, beyond | (ratios == ratios.min()))):
+        if dust_matters and (dust := _dust.remark(glass.viewer, beyond | (ratios == ratios.min()))):
             evidence.problems += [dust] * (len(evidence.problems) > problems)
             evidence.doubts += [dust] * (len(evidence.doubts) > doubts)
 
@@ -56,6 +62,7 @@ def test_the_glass_is_bright_and_even(
     judge("uniformity:brightest-dot", of_regions=False, sign=+1)
     judge("uniformity:dimmest-region", of_regions=True, sign=-1)
     if uneven.any():
+        reading = look(0).reading
         evidence.picture("uneven dots", reading.dots, ALL.on(running_display.grid), uneven, reading.frame)
         evidence.result.faulty_dots = coordinates(uneven)
 
