@@ -6,18 +6,14 @@ import cv2
 import numpy as np
 import pytest
 
-from tests.rig.vision_bench import Bench
+from tests.rig.vision_bench import SMALL, Bench
 from vfdrig.dots import ALL, NOTHING, dot, noise
-from vfdrig.errors import RigError, UsageError
-from vfdrig.vision import _backends, _eye
-from vfdrig.vision._arrivals import Arrivals
+from vfdrig.errors import RigError
+from vfdrig.vision import _eye
 from vfdrig.vision._memory import CameraMemory
 from vfdrig.vision._settling import Settling
-from vfdrig.vision.camera import open_camera
-from vfdrig.vision.steadiness import tune_exposure
 from vfdrig_twin.optics._processing import Tone
 
-SMALL = {"pixels_per_dot": 5, "rotation_deg": 0}
 SRGB = ((np.arange(256) / 255 + 0.055) / 1.055) ** 2.4
 SRGB[:11] = np.arange(11) / 255 / 12.92
 CURVES = {
@@ -142,12 +138,6 @@ def test_flickering_lamps_light_no_dot_in_a_film_but_a_dim_picture_shows():
     assert bench.viewer.film(0.5)[-1].dots.all()
 
 
-def test_a_tag_that_reads_a_little_low_still_shows_its_picture():
-    bench = Bench(**SMALL).calibrated()
-    bench.viewer._eye.row._full[1:] *= 1.12
-    assert bench.look_at(ALL)[0].dots.all()
-
-
 @pytest.mark.parametrize("seed", [287, 307])
 def test_smeared_colour_does_not_pass_for_glow(seed):
     bench = Bench(seed, "GU144x40D-K610A8", world="rough", specks=0, slips_s=1e6).calibrated()
@@ -171,12 +161,6 @@ def test_what_is_measured_is_what_the_camera_does():
     assert set(profile.steps_s) <= {units * 1e-4 for units in (5, 10, 20, 39, 78, 156)} and profile.steps_s
 
 
-def test_sharpness_and_gamma_are_made_neutral():
-    profile = Bench(sharpening=2, sharpness_control=1, gamma_control=150, gamma=2, **SMALL).viewer.camera_profile
-    assert abs(profile.sharpening) < 0.2
-    assert profile.tone[180] / profile.tone[90] == pytest.approx(4, rel=0.04)
-
-
 def test_a_station_measures_once_and_again_when_its_file_is_damaged(tmp_path, measurings):
     path = tmp_path / "cameras" / "one.json"
 
@@ -189,125 +173,8 @@ def test_a_station_measures_once_and_again_when_its_file_is_damaged(tmp_path, me
         assert CameraMemory(path).recall() is None
 
 
-def test_media_foundation_keeps_its_focus_unless_the_bench_file_gives_one():
-    bench = Bench(backend=3, focus=120, **SMALL)
-    bench.viewer._camera.set_manual(*bench.viewer._camera.manual_codes())
-    assert bench.camera._controls.defocus_dots == 0
-    bench.viewer._camera._focus = 20
-    with pytest.raises(RigError, match="focus"):
-        bench.viewer.find_leds()
-
-
-@pytest.mark.parametrize(("system", "name"), [("linux", "V4L2"), ("win32", "DSHOW"), ("darwin", "AVFOUNDATION")])
-def test_each_system_has_its_back_end(monkeypatch, system, name):
-    monkeypatch.setattr(_backends.sys, "platform", system)
-    assert (_backends.usual_backend(0), _backends.usual_backend("film.avi")) == (name, "ANY")
-
-
-def test_an_unknown_back_end_is_refused(tmp_path):
-    with pytest.raises(UsageError, match="V4L2, DSHOW"):
-        open_camera(str(tmp_path / "video9"), None, "directshow")
-
-
-@pytest.mark.parametrize("slip_mm", [0.2, 0.5])
-@pytest.mark.parametrize("picture", [ALL, noise(2)], ids=["all", "noise"])
-def test_a_unit_that_has_slipped_is_never_read(picture, slip_mm):
-    bench = Bench(faults=[f"unit-slipped:{slip_mm}@1"], **SMALL).calibrated()
-    bench.clock.sleep(1)
-    with pytest.raises(RigError, match="slipped"):
-        bench.look_at(picture)
-
-
-@pytest.mark.parametrize("seconds", [0.6, 3])
-def test_dark_frames_do_not_hide_a_slip_during_a_film(seconds):
-    bench = Bench(faults=["unit-slipped:0.2@1"], **SMALL).calibrated()
-    bench.clock.sleep(1)
-    frames = itertools.count()
-
-    def flash(frame):
-        bench.drive = np.full_like(bench.drive, next(frames) % 8 in (2, 3, 4))
-
-    bench.viewer._on_frame = flash
-    with pytest.raises(RigError, match="slipped"):
-        bench.viewer.film(seconds)
-
-
-@pytest.mark.parametrize("backend", [1, 2], ids=["stamped", "unstamped"])
-def test_a_film_keeps_time_through_drops_and_stalls(backend):
-    bench = Bench(backend=backend, dropped=0.1, frames_per_second=27, **SMALL).calibrated()
-    chance, retrieve, exposed_s = np.random.default_rng(0), bench.camera.retrieve, {}
-
-    def stalling():
-        bench.clock.sleep(chance.uniform(0.005, 0.03) * (chance.random() < 0.15))
-        decoded, frame = retrieve()
-        exposed_s[frame[::4, ::4][:8].tobytes()] = bench.camera._stamp_ms / 1e3 + bench.viewer._camera.exposure_s / 2
-        return decoded, frame
-
-    bench.camera.retrieve, started_s, seen = stalling, [], []
-    bench.viewer._on_frame = lambda frame: seen.append(exposed_s[frame[::4, ::4][:8].tobytes()])
-    film = bench.viewer.film(2, lambda: started_s.append(bench.clock.now()))
-    assert len(film) > 35 and bench.retries["a film lost a frame"]
-    for reading, true_s in zip(film, seen, strict=False):
-        assert abs(reading.time_s - (true_s - started_s[0])) <= reading.slack_s + 0.002 < 0.04
-    offsets_s = [reading.time_s - true_s for reading, true_s in zip(film, seen, strict=False)]
-    assert np.ptp(offsets_s) < bench.viewer.frame_period_s / 2
-
-
-def test_a_stall_does_not_make_a_queued_frame_fresh():
-    arrivals = Arrivals(1 / 30)
-    assert arrivals.note(0.98, 1.0, stamp_s=5.0)
-    assert not arrivals.note(1.2, 1.22, stamp_s=5 + 1 / 30)
-    assert arrivals.ready_s == pytest.approx(1 + 1 / 30, abs=1e-3)
-
-
-def test_a_picture_lost_to_a_dropped_frame_is_taken_again_and_counted():
-    bench = Bench(dropped=0.2, **SMALL).calibrated()
-    pictures = [noise(seed) for seed in range(16)]
-    for reading, picture in zip(bench.look_at(*pictures), pictures, strict=True):
-        assert np.array_equal(reading.dots, picture.on(bench.grid))
-    assert bench.retries["the camera dropped a frame"]
-
-
-def test_a_run_of_dropped_frames_does_not_pass_for_a_long_lag():
-    bench = Bench(dropped=0.4, **SMALL).calibrated()
-    bench.look_at(*[noise(seed) for seed in range(60)])
-    assert max(bench.viewer._eye.tagger._phase.lag_s()[0], 0) < 3 * bench.viewer.frame_period_s
-
-
-def test_macos_is_refused_for_its_true_cause():
-    with pytest.raises(RigError, match="cannot set a camera's exposure on macOS"):
-        Bench(backend=4, fixed_exposure=0.5, **SMALL).viewer.find_leds()
-
-
 def test_a_nudge_while_the_camera_is_measured_does_no_harm():
     assert_reads_right(Bench(faults=["camera-bumped:2@1.5"], memory=CameraMemory(), **SMALL).calibrated())
-
-
-def test_a_long_burst_is_not_cut_short_by_a_tag_that_wavers():
-    bench = Bench(**SMALL).calibrated()
-    row, shares = bench.viewer._eye.row, itertools.chain([1], itertools.cycle([0.85, 0.9]))
-    steady = row.levels
-
-    def wavering(frame):
-        levels = steady(frame)
-        if levels[1:].max() > 0.9:
-            levels[1:] *= next(shares)
-        return levels
-
-    bench.viewer._camera.drain()
-    row.levels = wavering
-    assert len(bench.viewer._eye.tagger.burst(lambda: None, 25)) == 25
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_of_two_fixed_exposures_the_one_that_bands_less_is_kept(seed):
-    bench = Bench(seed, exposure_steps=True, refresh_ms=2, right_exposure_ms=4.2, **SMALL).calibrated()
-    eye, camera = bench.viewer._eye, bench.viewer._camera
-    dark = eye.tagger.shoot_one(lambda: bench.show(NOTHING))
-    bench.show(ALL)
-    assert camera.exposure_s == pytest.approx(0.002, rel=0.03)
-    tune_exposure(camera, eye.tagger, eye.row, dark)
-    assert camera.exposure_s == pytest.approx(0.002, rel=0.03)
 
 
 def test_a_tube_that_lights_during_calibration_does_not_change_the_exposure():
@@ -321,21 +188,6 @@ def test_flickering_lamps_are_followed_where_the_glass_fills_the_frames_width():
     bench = Bench(6163, "GU160x64D-7806A", world="rough", specks=0).calibrated()
     rows = [reading.brightness.mean(axis=1) for reading in bench.viewer.film(1)]
     assert np.abs(rows).max() < 0.07 * np.median(bench.viewer.reader.full)
-
-
-def test_a_film_starts_though_the_first_frames_of_its_tag_are_undated(monkeypatch):
-    bench = Bench(**SMALL).calibrated()
-    note, undated = Arrivals.note, []
-
-    def after_a_stall(arrivals, *times_s):
-        newest = note(arrivals, *times_s)
-        if undated and undated.pop():
-            arrivals.slack_s = np.inf
-        return newest
-
-    monkeypatch.setattr(Arrivals, "note", after_a_stall)
-    bench.viewer._eye.tagger._phase.missed()
-    assert len(bench.viewer.film(1, lambda: undated.extend([True] * 6))) > 15
 
 
 @pytest.mark.parametrize("seed", [7002, 7027])

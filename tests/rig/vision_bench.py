@@ -27,6 +27,7 @@ GLASSES = {
 }
 
 
+SMALL = {"pixels_per_dot": 5, "rotation_deg": 0}  # optics that keep the frames small and quick
 MEASURED = {}
 
 

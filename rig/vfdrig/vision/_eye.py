@@ -12,7 +12,7 @@ from vfdrig.vision._measuring import measure_camera
 from vfdrig.vision._memory import CameraMemory, CameraProfile
 from vfdrig.vision.calibration import DARK, PATTERNED
 from vfdrig.vision.camera import Camera
-from vfdrig.vision.leds import TAGS, LedRow, Switch
+from vfdrig.vision.leds import LedRow, Switch, _longest_unlit_tag
 from vfdrig.vision.light import GREEN
 from vfdrig.vision.tagging import Shot, Tagger
 
@@ -48,9 +48,8 @@ class Eye:
         """From the shots of a calibration, which costs no frames of its own."""
         if not self.confirmed:
             dark = [shots[index] for index in DARK]
-            unlit_tag = (int(dark[-1].levels[1:].argmax()) + 1) % TAGS  # it has been off for the longest
             self.confirmed = (
-                self.row.looks_as_found([shot.frame for shot in dark], unlit_tag)
+                self.row.looks_as_found([shot.frame for shot in dark], _longest_unlit_tag(dark[-1].levels))
                 and self._tags_rise_as_measured()
                 and not self._still_fades(shots)
             )

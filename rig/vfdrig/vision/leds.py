@@ -31,6 +31,11 @@ class Spot(NamedTuple):
     blur_px: float  # the width of its edge, as the sigma of a Gaussian
 
 
+def _longest_unlit_tag(levels: Floats) -> int:
+    """The tags are lit in turn, so it is the one that comes after the lit one."""
+    return (int(levels[1:].argmax()) + 1) % TAGS
+
+
 class LedRow:
     def __init__(self, centres: Image, frames: list[Frame], response: Response | None = None) -> None:
         """`frames` show each LED alone, the reference first, and `centres` says roughly where it is."""
@@ -97,8 +102,7 @@ class LedRow:
     def _light_in(self, frame: Frame, levels: Floats) -> float:
         """The reference LED's own light. An unlit tag shows the room's, as it was in this very frame."""
         patches = self._patches(frame)
-        unlit_tag = (int(levels[1:].argmax()) + 1) % TAGS  # it has been off for the longest
-        return float((patches[0] - patches[1 + unlit_tag])[self._face].mean())
+        return float((patches[0] - patches[1 + _longest_unlit_tag(levels)])[self._face].mean())
 
     def spot(self, frame: Frame, room: float) -> Spot:
         """Where the reference LED is, when the room's light is `room` times what it was."""
