@@ -3,8 +3,6 @@
 import math
 from collections.abc import Callable
 
-import numpy as np
-
 from vfdrig.vision import faults
 from vfdrig.vision.decision import LOWEST_LUMINANCE, Decision
 from vfdrig.vision.errors import OverexposedError, UnreadableFrameError, _unreadable
@@ -14,6 +12,8 @@ from vfdrig.vision.tagging import Shot
 _MOST_LOST = 6
 _THUMBNAIL_PX = 320
 _FAINT = 1.5 * LOWEST_LUMINANCE
+_NOISE_REACH = 3  # upwards, as a multiple of downwards: a tone curve stretches the bright side
+_FEW = 0.01  # of the dots
 
 
 class Sieve:
@@ -47,10 +47,16 @@ class Sieve:
             raise _unreadable(faults.SLIPPED)
 
     def _decide(self, light: Light) -> Decision:
-        """A film's frame cannot be taken again. In an unclear one, faint light that lamps could have cast is theirs."""
-        decision = self._reader.decide(light.brightness)
+        """A film's frame cannot be taken again. In an unclear one, faint light may be the lamps' or mere noise."""
+        reader = self._reader
+        decision = reader.decide(light.brightness)
         if not decision.doubtful:
             return decision
-        of_room = np.minimum(self._reader.unlit * (light.gain * light.room), _FAINT * self._reader.full)
-        lamplit = decision.dots & (light.brightness < of_room)
-        return decision._replace(dots=decision.dots & ~lamplit, confidence=decision.confidence * ~lamplit)
+        drive = light.brightness / reader.full
+        faint = decision.dots & (drive < _FAINT)
+        unreal = faint & (light.brightness < reader.unlit * (light.gain * light.room))
+        # Noise shows by how far it reaches below zero. It lifts a few dots, where a dim picture lights many.
+        noisy = faint & ~unreal & (drive < -_NOISE_REACH * float((drive * reader.sound).min()))
+        if noisy.mean() < _FEW:
+            unreal |= noisy
+        return decision._replace(dots=decision.dots & ~unreal, confidence=decision.confidence * ~unreal)
