@@ -22,6 +22,7 @@ def test_a_good_unit_passes_with_its_jumpers_fixed_as_shipped(tmp_path, seed, mo
         ("dead-row:15", "dots", "dark but should be lit: row 15"),
         ("dead-column:0", "dots", "dark but should be lit: column 0"),
         ("shorted-columns:11,139", "dots", "shorted columns: 11 and 139"),
+        ("shorted-columns:97,65", "dots", "shorted columns: 65 and 97"),  # together they show what column 94 does
         ("shorted-rows:0,1", "dots", "shorted rows: 0 and 1"),
         ("current:1.5", "current", "above the house limit of 300 mA"),
         ("current:0.5", "current", "below the house limit of 200 mA"),

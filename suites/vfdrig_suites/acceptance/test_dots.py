@@ -34,6 +34,12 @@ def alike(lines: Dots) -> list[list[int]]:
     return [group for group in groups.values() if len(group) > 1]
 
 
+def _shorted(group: list[int], is_wrong: Dots) -> list[int]:
+    """Two shorted lines may happen to show just what a third is meant to."""
+    wrong = [line for line in group if is_wrong[line]]
+    return wrong if len(wrong) > 1 else group
+
+
 def _is_surely(reading: Reading, picture: Picture) -> bool:
     right = np.array_equal(reading.dots, picture.on(Grid(*reading.dots.shape[::-1])))
     return right and float(reading.confidence.min()) > _SURE
@@ -74,8 +80,9 @@ def test_no_rows_or_columns_are_shorted(running_display: Display, glass: Glass, 
     wrong = seen ^ np.stack([picture.on(running_display.grid) for picture in pictures])
     if not wrong.any():
         return
-    for word, lines in (("columns", seen.transpose(2, 0, 1)), ("rows", seen.transpose(1, 0, 2))):
-        if groups := alike(lines):
+    for word, axes in (("columns", (2, 0, 1)), ("rows", (1, 0, 2))):
+        is_wrong = np.asarray(wrong.transpose(axes).any(axis=(1, 2)))
+        if groups := [_shorted(group, is_wrong) for group in alike(seen.transpose(axes))]:
             evidence.fail(f"shorted {word}: {listed([' and '.join(map(str, group[:4])) for group in groups])}")
     worst = int(wrong.sum(axis=(1, 2)).argmax())
     evidence.fail(glass.blame(f"stripes {2 << worst} wide", readings[worst], pictures[worst]))
