@@ -108,6 +108,15 @@ def test_the_tone_curve_is_right_beside_a_knee_near_the_working_exposure(knee):
     assert np.ptp(read) / read.mean() < 0.04
 
 
+@pytest.mark.parametrize("seed", [112, 14136], ids=["jpeg hides the sharpening", "an s-curve"])
+def test_near_a_knee_a_step_lies_in_its_interval_and_is_told_from_its_neighbours(seed):
+    bench, shares = Bench(seed, world="rough", slips_s=1e6).calibrated(), (1, 0.75, 0.5, 0.25)
+    full, *steps = bench.viewer.levels_each([lambda share=share: bench.show(ALL, share) for share in shares], effort=1)
+    for share, step in zip(shares[1:], steps, strict=True):
+        assert share - 0.125 < step.over(full).least < share < step.over(full).most < share + 0.125
+    assert steps[1].over(full).width < 0.13
+
+
 def test_blending_that_was_not_measured_widens_the_interval():
     bench = Bench(1, world="typical", blend=0.6, blend_under=30, **SMALL).calibrated()
     eye = bench.viewer._eye

@@ -15,7 +15,10 @@ from vfdrig.vision.reader import Reader, Reading
 _FRAME_ERROR, _STEADY_ERROR = 0.02, 0.008  # of a level: what averaging frames lessens, and what it does not
 _DARK_ERROR = 0.01  # of full brightness
 _CURVE_ERROR = 0.14  # a share s of full brightness is off by up to this much of s (1 - s)
-_CURVE_ERROR_NEAR_A_KNEE = 0.3
+_CURVE_ERROR_NEAR_A_KNEE = 0.18
+_KNEE_ERROR = 0.06  # of full brightness, which lies in the knee, against all that are clear of it
+_CLEAR_OF_A_KNEE = 0.25  # this share below full brightness
+_SLOPE_ERROR_NEAR_A_KNEE = 0.3  # of a small rise
 _SCALE_ERROR, _SCALE_ERROR_OF_JPEG = 0.05, 0.09  # against the reference LED
 _DOT_ERROR = 0.08  # of one dot against its neighbours: bloom, banding and compression
 
@@ -30,6 +33,7 @@ class Level(NamedTuple):
     dot_noise: float  # the half width of each of those
     reading: Reading  # of the last frame
     curve_error: float = _CURVE_ERROR
+    knee_error: float = 0.0
 
     @property
     def against_led(self) -> Estimate:
@@ -39,13 +43,15 @@ class Level(NamedTuple):
         """As a share of a level of the same run, which must be above zero. The scale's own error cancels."""
         share = self.value / other.value
         noise = math.hypot(self.noise, share * other.noise) / other.value
-        return Estimate.around(share, math.hypot(noise, self.curve_error * share * (1 - share)))
+        knee = self.knee_error * share * min(abs(1 - share) / _CLEAR_OF_A_KNEE, 1)
+        return Estimate.around(share, math.hypot(noise, self.curve_error * share * (1 - share), knee))
 
     def rise_from(self, below: "Level", full: "Level") -> Estimate:
         """How much brighter it is than `below`, as a share of `full`."""
         rise = (self.value - below.value) / full.value
         noise = math.hypot(self.noise, below.noise, rise * full.noise) / full.value
-        return Estimate.around(rise, math.hypot(noise, self.curve_error * rise))
+        slope_error = _SLOPE_ERROR_NEAR_A_KNEE if self.knee_error else self.curve_error
+        return Estimate.around(rise, math.hypot(noise, slope_error * rise))
 
     def of_a_dot(self, ratio: float) -> Estimate:
         """The interval of one dot's brightness over that of its neighbours."""
@@ -87,4 +93,5 @@ def level_from(readings: Sequence[Reading], where: Dots | None, reader: Reader, 
         3 * reader.noise * full / math.sqrt(len(rested)),
         readings[-1],
         _CURVE_ERROR_NEAR_A_KNEE if reader._near_a_knee else _CURVE_ERROR,
+        _KNEE_ERROR if reader._near_a_knee else 0.0,
     )

@@ -61,7 +61,11 @@ def calibrate(shots: Sequence[Shot], grid: Grid, fill: float, row: LedRow, tuned
     sent, restored = (median(dots(images[LIT[-1]], tone=_LEVELS)) for images in (frames, planes))
     near_a_knee = response.bends(sent, 2 * restored - sent)  # narrow sharpening may be twice what was measured
     must_restore = near_a_knee or response.couples(min(lattice.pitch_px))
-    box = box_around(lattice.centres, max(lattice.pitch_px)) if must_restore else None
+    glass = box_around(lattice.centres, max(lattice.pitch_px))
+    box = glass if must_restore else None
+    if response.of_luma and not near_a_knee:  # JPEG can hide from the green that the camera sharpens at all
+        restored = median(dots(response.of_luma.restored(frames[LIT[-1]], glass), tone=_LEVELS))
+        near_a_knee = response.bends(sent, 2 * restored - sent)
     raw = [dots(image, tone=response.tone) for image in (planes if box else frames)]
     if np.mean(raw[LIT[0]] > 0.85 * CLIPPED) > 0.02:
         raise OverexposedError("the glass is too bright for the camera; stop the lens down or shade the glass")
