@@ -88,6 +88,20 @@ def test_a_step_in_room_light_changes_nothing(level, at_s):
     )
 
 
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_room_that_outshines_the_dots_is_named_and_the_module_is_not(seed):
+    with pytest.raises(RigError, match="room") as raised:
+        Bench(seed, faults=["room-light:3"]).calibrated()
+    assert "module" not in str(raised.value)
+
+
+@pytest.mark.parametrize("luminance", [1, 0.15])
+def test_a_garbled_glass_in_a_usual_room_is_not_blamed_on_the_room(luminance):
+    bench = Bench(1, room_light=0.3)
+    with pytest.raises(RigError, match="garbled"):
+        bench.viewer.calibrate(lambda shown: bench.show(shown if shown in (ALL, NOTHING) else noise(5), luminance))
+
+
 def test_an_absent_camera_is_reported_quickly_and_quietly(tmp_path, capfd):
     began_s = time.process_time()
     with pytest.raises(RigError, match="no camera at"):

@@ -18,6 +18,7 @@ FOCUS_IT = "focus it on the glass, or correct camera_focus in the bench file"
 SLIPPED = "the unit has slipped in its socket since calibration; seat it firmly and run again"
 EXPOSURE = "the reference LED's brightness has changed: the camera does not hold its exposure, or is partly covered"
 OVEREXPOSED = "the frames are overexposed: the camera ignores the exposure that is set, or the room is too bright"
+_TOO_BRIGHT = "the room is too bright: the unlit glass gives back more light than its dots add; fit a hood"
 SCENE = (
     "the scene around the glass has changed: the camera sends corrupt frames or has been bumped, "
     "or something has moved in its view"
@@ -55,6 +56,15 @@ def of_frames(frames: Sequence[Frame | None]) -> str | None:
         return FROZEN
     jumps = sum(unlike(one, other) for one, other in pairwise(small))
     return CORRUPT if jumps > len(small) / 2 else None
+
+
+def _of_room(dark: Frame, lit: Frame, row: LedRow) -> str | None:
+    """Whether the room outshines the dots, which garbles any pattern. A dim glass is told from that by the LED."""
+    unlit, both = (cv2.blur(row.response.linear(frame[::4, ::4, GREEN].copy()), (9, 9)) for frame in (dark, lit))
+    light = cv2.subtract(both, unlit)
+    glass = light >= np.percentile(light, 99) / 2
+    room, own = float(np.median(unlit[glass])), float(np.median(light[glass]))
+    return _TOO_BRIGHT if room > max(own, row.light * row.reference) else None
 
 
 def unlike(one: Image, other: Image) -> bool:

@@ -26,7 +26,7 @@ from vfdrig.vision.errors import (
     UnreadableFrameError,
     _UnseenTagError,
 )
-from vfdrig.vision.leds import SPACING_MM, Switch
+from vfdrig.vision.leds import SPACING_MM, LedRow, Switch
 from vfdrig.vision.light import Floats, Frame
 from vfdrig.vision.reader import Reader, Reading
 from vfdrig.vision.tagging import Draw, Shot, _InParts, _Part
@@ -156,6 +156,7 @@ class Viewer:
                     doubted = True  # the tube was still warming up, so the exposure that was measured stays
                 elif not tuned:
                     tuned = True
+                    _blame_a_bright_room(shots, row)  # for which the exposure has been cut short
                     steadiness.tune_exposure(self._camera, tagger, row, shots[calibration.DARK[-1]])
             except UnreadableFrameError as error:
                 problem = error  # a corrupt frame or a step in the room's light need not come again
@@ -163,6 +164,8 @@ class Viewer:
                 problem = error
                 if (failures := failures + 1) == 2:
                     break
+        if isinstance(problem, CalibrationError | BandingError):
+            _blame_a_bright_room(shots, row)
         raise CalibrationError(str(problem))
 
     def look(self) -> Reading:
@@ -320,3 +323,8 @@ class Viewer:
                 unlit = [reader.dots(shot.frame, tone=reader.row.response.tone) for shot in more]
                 reader.room._learn_bands(reader.dots.heights, unlit)
                 reader.learn_dark(self._retaker.measure_some(more)[0])
+
+
+def _blame_a_bright_room(shots: Sequence[Shot], row: LedRow) -> None:
+    if cause := faults._of_room(shots[calibration.DARK[-1]].frame, shots[calibration.LIT[-1]].frame, row):
+        raise RigError(cause)
