@@ -75,6 +75,11 @@ def test_each_sibling_passes_acceptance_from_its_profile(tmp_path, monkeypatch, 
     assert lit_ma == pytest.approx([350, 335][index], rel=0.05)
 
 
+def test_the_help_cuts_no_summary_short():
+    commands = typer.main.get_command(build_app()).commands.values()
+    assert not [command.name for command in commands if command.get_short_help_str(60).endswith("...")]
+
+
 def test_the_api_page_names_all_of_the_front_door():
     text = PAGES["api.md"].read_text("utf-8")
     members = [name for name in vars(api.OpenBench) if name[0] != "_"]

@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import sys
 from pathlib import Path
 
 from vfdrig.benchfile import load_bench_file
@@ -57,7 +56,7 @@ def main(arguments: list[str] | None = None) -> None:
             print(f"{options.mode}: D4 and PIN6 should change {DELAY_STEPS / 2:g} ns apart.")
             repeat_strobe(rig.board, options.mode, options.seconds)
     except (ModuleError, RigError, UntestableError, UsageError) as error:
-        sys.exit(str(error))
+        parser.exit(2 if isinstance(error, UsageError) else 3, f"{error}\n")
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, cast
 
 from vfdrig.benchfile import BenchFile, Devices
 from vfdrig.clock import Clock
-from vfdrig.errors import ModuleError, RigError, UsageError
+from vfdrig.errors import ModuleError, RigError, UsageError, _followed_by
 from vfdrig.families._registry import family_of
 from vfdrig.families._warm_up import calibrate_warm
 from vfdrig.harness.bus import CONTACT_OR_PIN
@@ -152,7 +152,7 @@ def _then(clean_up: Callable[[], None]) -> Callable[..., None]:
             clean_up()
         except RigError as second:
             if isinstance(error, RigError):
-                raise RigError(f"{error}. Then: {second}") from error
+                raise RigError(_followed_by(error, second)) from error
             raise
 
     return leave

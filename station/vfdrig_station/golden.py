@@ -12,6 +12,7 @@ from vfdrig_fixtures.contact_sheet import contact_sheet_png
 from vfdrig_fixtures.golden_store import GoldenSet, GoldenStore, origin_of, read_golden_set
 from vfdrig_reports.record import RunRecord
 from vfdrig_reports.verdict import has_verdict
+from vfdrig_reports.wording import counted
 from vfdrig_station.runs import golden_store, scanned
 
 _GLASS_CHECKS = "acceptance.dots."
@@ -59,7 +60,7 @@ class Shelf:
                 if approved.glyphs.get(font, {}).get(code) != bitmap
             ]
             lines.append(
-                f"{len(changed)} differ from the approved set, and are framed in red: {' '.join(changed[:20])}"
+                f"Framed in red, {counted(len(changed), 'glyph')} unlike the approved set's: {' '.join(changed[:20])}"
                 if changed
                 else "No glyph differs from the approved set."
             )

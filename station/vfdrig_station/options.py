@@ -58,7 +58,7 @@ ChecksFolder = Annotated[
 LinePath = Annotated[Path | None, typer.Option("--line", metavar="FILE", help="The line rules.")]
 Lot = Annotated[str, typer.Option(help="The lot or work order.")]
 Engineering = Annotated[
-    bool, typer.Option("--engineering", help="Stay out of the yield, and pass the line's rules on units by.")
+    bool, typer.Option("--engineering", help="Stay out of the yield, and skip the line's rules on units.")
 ]
 AllureFolder = Annotated[
     Path | None, typer.Option("--alluredir", metavar="DIR", help="Also write Allure results here, for many runs.")

@@ -36,6 +36,8 @@ def check(choice: BenchChoice, bundle: Path | None) -> int:
             file = bundle.open("xb")
         except OSError as error:
             raise UsageError(f"cannot write {bundle} ({error.strerror}); name a new file with --bundle") from None
+        if choice.bench_file is None:
+            print("This checks the twin. To check your own bench, give its file with --bench.")
         walk = Walk(chosen.config, chosen.profile, parts, _show, chosen.camera_memory)
         with file:
             try:

@@ -1,6 +1,7 @@
 """A run as the person at a terminal sees it. Users' text is printed as text, never as markup."""
 
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Self
@@ -96,8 +97,11 @@ def summary(record: RunRecord, folder: Path) -> list[Text]:
     for outcome in ("fail", "error", "untestable"):
         checks = [check for check in record.checks if check.outcome == outcome and not check.waiver]
         lines += [Text(f"{outcome}: {line}") for line in _causes(checks)]
+    waivers = Counter(check.waiver for check in record.checks_that("untestable") if check.waiver)
+    lines += [Text(f"waived: {counted(count, 'check')}: {printable(why)}") for why, count in waivers.items()]
     if record.message and not any(record.message in line.plain for line in lines):
-        lines.append(Text(record.message))
+        first, _, rest = record.message.partition(". Then: ")
+        lines.append(Text(f"Then: {rest}" if rest and any(first in line.plain for line in lines) else record.message))
     if marginal := [measured.name for measured in record.marginal]:
         lines.append(Text(f"marginal: {', '.join(marginal)}"))
     lines += [Text(f"deviation, held by the golden set: {printable(deviation)}") for deviation in record.deviations]

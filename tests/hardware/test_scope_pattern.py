@@ -47,10 +47,11 @@ def test_each_cycle_has_its_edges_fifty_nanoseconds_apart(bench_file, monkeypatc
         (f'absent = ["delay-line"]\n{DEVICES}', "needs the full fixture"),
     ],
 )
-def test_a_bench_without_a_delay_line_to_probe_is_refused(bench_file, text, complaint):
+def test_a_bench_without_a_delay_line_to_probe_is_refused(bench_file, text, complaint, capsys):
     bench_file.write_text(text, encoding="utf-8")
-    with pytest.raises(SystemExit, match=complaint):
+    with pytest.raises(SystemExit, match="2"):
         scope_pattern.main([str(bench_file), "LAG"])
+    assert complaint in capsys.readouterr().err
 
 
 def test_the_command_strobes_a_real_bench_and_cuts_the_power(bench_file, monkeypatch, capsys):

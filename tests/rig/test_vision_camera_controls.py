@@ -1,6 +1,5 @@
 """A camera's controls, on each of OpenCV's back ends."""
 
-
 import pytest
 
 from tests.rig.vision_bench import SMALL, Bench

@@ -60,7 +60,7 @@ def test_a_deliberate_change_shows_in_a_diff_and_becomes_that_revisions_golden(t
     difference = vfdrig("diff", "f1", "f2", cwd=tmp_path)
     assert (difference.returncode, "41" in difference.stdout) == (1, True)
 
-    assert "1 differ from the approved set" in vfdrig("golden", "adopt", "f2", cwd=tmp_path).stdout
+    assert "1 glyph unlike the approved set's" in vfdrig("golden", "adopt", "f2", cwd=tmp_path).stdout
     assert vfdrig("golden", "approve", "--by", "the test suite").returncode == 0
     font_b = ("--check", "goldens[B]")
     assert vfdrig("run", "--out", "new", "--firmware", "F2", *font_b, *changed, cwd=tmp_path).returncode == 0

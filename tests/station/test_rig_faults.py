@@ -55,6 +55,7 @@ def test_the_run_is_an_error_and_the_next_one_works(tmp_path, monkeypatch, case,
     record = run(tmp_path / "first", checks=DOTS_AND_CURRENT)
     assert record.verdict == "ERROR"
     assert cause in record.message
+    assert record.message.count("still plugged in") <= 1
     assert bad or not messages(record, "fail")
     if "watchdog will cut it" in record.message:
         twin.clock.sleep(WATCHDOG_S)

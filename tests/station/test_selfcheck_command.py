@@ -10,6 +10,7 @@ import pytest
 
 from tests.rigs import messages, run, vfdrig, write
 from vfdrig.benchfile import load_bench_file
+from vfdrig_station.terminal import summary
 
 EXAMPLES = Path(__file__).parents[2] / "hardware" / "benches"
 ABSENT = """
@@ -37,6 +38,11 @@ def test_the_bundle_has_log_frames_versions_and_results_and_no_password(tmp_path
     assert "pyftdi" in json.loads(files["versions.json"])
     assert json.loads(files["bench.json"])["shunt_ohm"] == 0.1
     assert not any(b"hunter2" in data for data in files.values())
+
+
+@pytest.mark.parametrize("command", ["selfcheck", "unload"])
+def test_with_no_bench_file_it_says_that_the_twin_was_checked(tmp_path, command):
+    assert "your own bench, give its file with --bench" in vfdrig(command, cwd=tmp_path).stdout
 
 
 def test_a_bundle_overwrites_nothing(tmp_path):
@@ -70,4 +76,7 @@ def test_a_starter_example_waives_just_enough_for_a_pass(tmp_path, example, mode
     on_the_twin = "\n\n".join(block for block in blocks if not block.startswith("[devices]"))
     record = run(tmp_path / "run", model, bench_file=write(tmp_path / "bench.toml", on_the_twin))
     assert record.verdict == "PASS", messages(record, "fail", "error", "untestable")
-    assert sum(bool(check.waiver) for check in record.checks) == (example != "parallel")
+    waivers = [check.waiver for check in record.checks if check.waiver]
+    assert len(waivers) == (example != "parallel")
+    said = [line.plain for line in summary(record, tmp_path) if line.plain.startswith("waived")]
+    assert said == [f"waived: 1 check: {why}" for why in waivers]

@@ -87,6 +87,8 @@ def decode(capture: Capture, likely_bauds: tuple[int, ...]) -> UartTraffic:
     rests_high = not rests or starts_high ^ bool(stretches_ns.argmax() % 2)
     score, bit_ns, length, inverted = _best_fit(edges, rests_high, likely_bauds)
     notes = [] if score > _SURE else ["The edges fit no rate well, so the rate and the bytes are uncertain."]
+    if stretches_ns[1:-1].min() > 1.5 * bit_ns + period_ns:
+        notes.append("No pulse is one bit long, so the host's rate may be slower. Capture more bytes to be sure.")
     if bit_ns < 4 * period_ns:
         notes.append("A bit lasts under four samples, so bytes may be misread. Sample faster to be sure.")
     first = _first_whole_frame(edges, inverted, bit_ns, length)

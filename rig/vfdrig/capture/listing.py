@@ -101,7 +101,7 @@ def _unresolved_lines(findings: list[Finding], period_ns: float, *, everything: 
     if unresolved:
         yield ""
         which = " (the first place of each)" * (not everything)
-        yield f"Too close to tell with a sample every {duration(period_ns)}{which}:"
+        yield f"Too close to tell with a sample every {duration(period_ns)}, by which any time may be off{which}:"
     for places in sorted(unresolved.values()):
         more = f" (and {len(places) - 1} more)" * (len(places) > 1 and not everything)
         for finding in places if everything else places[:1]:

@@ -54,7 +54,10 @@ def explain_usb_error(url: str, error: BaseException) -> str:
     if "devices match" in text:
         return f"several chips match {url}; give each a serial number and name it in the bench file"
     if isinstance(error, UsbToolsError):
-        return f"no FT232H at {url} ({error}); check its USB cable, and that it has the serial number in the bench file"
+        return (
+            f"no FT232H at {url} ({error}); check its USB cable, and that it has the serial number in the bench file. "
+            "vfdrig selfcheck --list shows the attached chips"
+        )
     if "timed out" in text or "timeout" in text:
         return f"{url} takes no more data: its FIFO is stalled, or its MPSSE engine may be hung; run again or replug"
     return f"USB to {url} failed ({error}); check that it is still plugged in"

@@ -102,7 +102,7 @@ class Gate:
         if (occupant := self.occupant) is not None and unit_key(occupant) != unit_key(header.serial):
             raise NotAdmittedError(
                 f"{printable(occupant)} has not been seen to leave the socket. Take it out, and show that the socket "
-                "is empty: F4 on the page, or vfdrig unload."
+                "is empty: F4 on the page, or vfdrig unload with this --bench."
             )
         admission = Admission()
         if header.purpose == "production":

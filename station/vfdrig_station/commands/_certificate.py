@@ -16,7 +16,7 @@ def certificate(
     simulated: results.Simulated = False,
     db: results.Db = None,
 ) -> None:
-    """Write a unit's one-page certificate again, from the database. Its latest verdict must be PASS."""
+    """Write a unit's one-page certificate again. In the database, its latest verdict must be PASS."""
     from vfdrig_reports._certificate import certificate_html
     from vfdrig_station.runs import scanned
 

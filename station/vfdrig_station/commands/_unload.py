@@ -13,7 +13,7 @@ def unload(
     bench: options.BenchPath = None,
     left_in: Annotated[bool, typer.Option("--left-in", help="Twin: the unit has not been taken out.")] = False,
 ) -> None:
-    """Show that the socket is empty, where the line rules ask for proof. This powers it for a moment."""
+    """Show that the socket is empty. The line rules may ask for this proof, which powers the socket for a moment."""
     from vfdrig.benchfile import load_bench_file
     from vfdrig_station._line import gate
     from vfdrig_station.benches import ChosenBench
@@ -21,6 +21,8 @@ def unload(
     choice, simulated = options.BenchChoice(model, bench), load_bench_file(bench).simulated
     gate.unload(ChosenBench(replace(choice, empty_socket=simulated and not left_in)))
     print(f"The socket is empty{' (SIMULATED)' * simulated}.")
+    if bench is None:
+        print("That is the twin's socket. For your own bench, give its file with --bench.")
 
 
 def register(app: typer.Typer) -> None:

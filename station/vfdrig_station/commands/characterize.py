@@ -31,7 +31,7 @@ def characterize(
     reading: options.Readings = None,
     world: options.WorldName = None,
 ) -> None:
-    """Measure a module's busy times and timing limits, with its margins to the datasheet."""
+    """Measure a module's busy times and timing limits. Each comes with its margin to the datasheet."""
     from vfdrig.benchfile import load_bench_file
     from vfdrig.spec.profile import load_profile
     from vfdrig_fixtures.run import Selection

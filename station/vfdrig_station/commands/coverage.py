@@ -13,7 +13,7 @@ def coverage(
     ] = None,
     checks: Annotated[bool, typer.Option("--checks", help="List each requirement's checks by id.")] = False,
 ) -> None:
-    """Show which checks verify each requirement, and over what range. Exits 1 if anything is left untried."""
+    """Show which checks verify each requirement, over what range. Exits 1 if anything is left untried."""
     from vfdrig.spec.profile import shipped_models
     from vfdrig_station.coverage import matrix, matrix_as_text
 

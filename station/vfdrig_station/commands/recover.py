@@ -13,7 +13,7 @@ def recover(
     reading: options.Readings = None,
     world: options.WorldName = None,
 ) -> None:
-    """Bring a K610A8 that no longer answers back to the bench file's settings. This ERASES ITS MACROS.
+    """Revive a K610A8 that no longer answers. It gets the bench file's settings. This ERASES ITS MACROS.
 
     A run that was killed can leave the unit set to another interface. To save that run's results, use import.
     """

@@ -34,7 +34,7 @@ def replay(
     strict: Annotated[bool, typer.Option("--strict", help="Exit with status 1 if there is a finding.")] = False,
     html: Html = None,
 ) -> None:
-    """Say what is wrong with a host, from a logic-analyser capture of its bus, and show what the glass displays."""
+    """Say what is wrong with a host, from a capture of its bus. It also shows what the glass displays."""
     from vfdrig import pbm
     from vfdrig.capture import _answer, _replay
     from vfdrig.capture.channels import parse_map

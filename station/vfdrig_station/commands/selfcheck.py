@@ -25,7 +25,7 @@ def selfcheck(
     reading: options.Readings = None,
     world: options.WorldName = None,
 ) -> None:
-    """Walk a bench from USB to the module, and name what is wrong with it."""
+    """Check a bench from USB to the module, and name its faults."""
     from vfdrig_station import selfcheck as terminal
 
     if list_devices or write_bench:

@@ -51,7 +51,7 @@ def test_every_data_line_carries_both_levels(bench: Bench, bus: str) -> None:
     if len(stuck) == 8:
         raise AssertionError(
             f"the module does not answer (every read gives {both[0]:02X}H): "
-            f"it is missing or dead, or at VCC, RS, R/W or E {CONTACT_OR_PIN}"
+            f"it is missing or dead, or one of VCC, RS, R/W and E is open. Then {CONTACT_OR_PIN}"
         )
     if stuck:
         raise AssertionError(f"data line {listed(stuck)}: {CONTACT_OR_PIN}")

@@ -9,6 +9,7 @@ from vfdrig_fixtures.marks import verifies
 SETTLE_S = 0.02
 _LEAST_RISE_MA = 3
 _LONGEST_WARM_UP_S = 2.0
+_A_BETTER_SHUNT = "a more exact shunt_ohm and shunt_tolerance in the bench file would narrow it"
 
 
 @verifies("current.operating")
@@ -27,6 +28,7 @@ def test_current_with_all_dots_off_and_on(bench: Bench, running_display: Display
     )
     rise = bench.power.sensor.difference(lit, dark)
     evidence.measure("current:on-minus-off", rise, spread=0.5 * abs(rise.value) + 10)
+    evidence.doubts += [_A_BETTER_SHUNT] * bool(evidence.doubts)
 
 
 @verifies("current.standby")

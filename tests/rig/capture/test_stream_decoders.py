@@ -50,6 +50,12 @@ def test_uart_reads_any_single_byte_at_a_rate_of_the_modules(path, baud):
     assert sum(read) == 256 if baud == 9600 else sum(read) > 235
 
 
+@pytest.mark.parametrize(("data", "in_doubt"), [(b"Hi", True), (b"Hello world", False)])
+def test_uart_says_so_if_a_slower_rate_than_the_modules_may_fit(path, data, in_doubt):
+    study = studied(Uart(9600).send(data).vcd(path, period=1000), K610)
+    assert (sent(study) != data) == any("may be slower" in line for line in study.about) == in_doubt
+
+
 @pytest.mark.parametrize("framing", ["7E1", "7O1", "7N1", "5N1", "9N1"])
 def test_uart_names_a_framing_that_no_module_takes(path, framing):
     data = [code | (code % 5 == 0) << 8 for code in TEXT]
