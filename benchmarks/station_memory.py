@@ -33,9 +33,11 @@ def station(folder: str) -> Iterator[tuple[httpx.Client, int]]:
 
 
 def run_unit(client: httpx.Client, serial: str, trial: str) -> None:
-    """With the calls that the page makes."""
+    """With the calls that the page makes. A dead dot may be dust, so the station asks for the glass to be wiped."""
     client.post("/api/start", json={"serial": serial, "trial": trial}).raise_for_status()
-    while not (result := client.get("/api/state").json()["unit"]["result"]):
+    while not (result := (unit := client.get("/api/state").json()["unit"])["result"]):
+        if question := unit["question"]:
+            client.post("/api/answer", json={"unit": unit["id"], "number": question["number"]}).raise_for_status()
         client.get("/api/camera.jpg")
         time.sleep(0.2)
     if result["kind"] != ("fail" if trial else "pass"):
