@@ -15,7 +15,10 @@ CORRUPT = "the camera sends corrupt frames; use a shorter cable or a USB port of
 BUMPED = "the camera has been bumped: the reference LED is not where it was; fix the camera and run again"
 DEFOCUSED = "the camera has gone out of focus since calibration; lock its focus, or give camera_focus in the bench file"
 FOCUS_IT = "focus it on the glass, or correct camera_focus in the bench file"
-SLIPPED = "the unit has slipped in its socket since calibration; seat it firmly and run again"
+SLIPPED = (
+    "the unit has slipped in its socket since calibration; seat it firmly and run again. "
+    "If it has not moved, the camera is too far out of focus to place the dots"
+)
 EXPOSURE = "the reference LED's brightness has changed: the camera does not hold its exposure, or is partly covered"
 OVEREXPOSED = "the frames are overexposed: the camera ignores the exposure that is set, or the room is too bright"
 _TOO_BRIGHT = "the room is too bright: the unlit glass gives back more light than its dots add; fit a hood"

@@ -17,7 +17,7 @@ _MARGIN_DOTS = 4  # this many rows or columns may be dead at an edge
 _OUT_OF_FRAME = "the glass is partly outside the camera's frame; aim the camera at its middle or move it back"
 GARBLED = (
     "the calibration pattern on the glass is garbled; check the model, the module's pins, their contacts and the cable,"
-    " and if a known-good unit passes here, this one's firmware"
+    " then the camera's focus and angle, and if a known-good unit passes here, this one's firmware"
 )
 
 

@@ -35,7 +35,8 @@ def find_leds(camera: Camera, switch: Switch, clock: Clock) -> LedRow:
             _take(camera, frames, thumbnails)
     raise RigError(
         faults.of_frames(frames)
-        or "the camera does not see the four LEDs: it is misaimed or far out of focus, or an LED is not wired"
+        or "the camera does not see the four LEDs: it is misaimed or far out of focus, an LED is not wired, "
+        "or the room is too bright"
     )
 
 
