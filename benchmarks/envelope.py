@@ -1,7 +1,8 @@
 """Where the reader stops being sure: acceptance under worse and worse optics, on good units and on one bad dot.
 
 One condition is swept at a time, and the seed chooses the model and the rest. A run must end in the right verdict or in
-ERROR. Failing a good unit, passing a bad one, or blaming the wrong dots is a wrong verdict, and the exit status is 1.
+none. It is wrong, and the exit status is 1, if it fails a good unit, passes a bad one, blames the wrong dots, or
+reports a luminance whose interval misses the truth.
 """
 
 import argparse
@@ -11,6 +12,7 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
 from scratch import run_simulated
+from units import luminance_in, true_luminance
 
 from vfdrig.spec.profile import load_profile, shipped_models
 from vfdrig_station.options import BenchChoice
@@ -40,7 +42,11 @@ def accept(condition: str, value: float, seed: int, bad: bool) -> tuple[str, str
     )
     failures = record.checks_that("fail")
     blamed = {tuple(dot) for check in failures for dot in check.faulty_dots}
-    if record.verdict == "ERROR":
+    if (luminance := luminance_in(record)) and not luminance.interval[0] <= true_luminance(seed) <= luminance.interval[
+        1
+    ]:
+        return WRONG, f"{profile.model}, seed {seed}: luminance {luminance.interval} is {true_luminance(seed):.3f}"
+    if record.verdict in ("ERROR", "INCOMPLETE"):
         return ERROR, record.message.partition(";")[0]
     right = (record.verdict, blamed) == (("FAIL", {(x, y)}) if bad else ("PASS", set()))
     said = " | ".join(check.message for check in failures)[:300]

@@ -77,10 +77,14 @@ def true_luminance(seed: int) -> float:
     )
 
 
+def luminance_in(record: RunRecord) -> Measurement | None:
+    measurements = (one for check in record.checks for one in check.measurements)
+    return next((one for one in measurements if one.name == LUMINANCE_MEASUREMENT), None)
+
+
 def good_unit(seed: int, world: str) -> tuple[str, str, Measurement | None]:
     record, options = accept(seed, world, [])
-    found = [one for check in record.checks for one in check.measurements if one.name == LUMINANCE_MEASUREMENT]
-    return record.verdict, f"{options}: {complaints(record)}", found[0] if found else None
+    return record.verdict, f"{options}: {complaints(record)}", luminance_in(record)
 
 
 def bad_unit(seed: int, world: str) -> tuple[str, str, None]:

@@ -170,6 +170,17 @@ def test_the_lens_does_not_change_luminance():
     assert dimming == pytest.approx(clear, rel=0.015)
 
 
+@pytest.mark.parametrize("seed", [11, 13, 14])
+def test_uneven_room_light_does_not_change_luminance(seed):
+    def luminance(room_light):
+        bench = Bench(seed, room_light=room_light, **SMALL).calibrated()
+        return bench.viewer.levels_each([lambda: bench.show(ALL)])[0].against_led
+
+    hooded, daylit, glaring = map(luminance, (0.02, 1, 3))
+    assert daylit.value == pytest.approx(hooded.value, rel=0.04)
+    assert glaring.least < hooded.value < glaring.most
+
+
 def test_what_is_measured_is_what_the_camera_does():
     optics = {"gamma": 1.8, "blend": 0.4, "sharpening": 1.5, "sharpening_px": 1.8, "exposure_steps": 1}
     profile = Bench(directshow=0, **SMALL, **optics).viewer.camera_profile

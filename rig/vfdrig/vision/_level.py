@@ -20,6 +20,7 @@ _KNEE_ERROR = 0.06  # of full brightness, which lies in the knee, against all th
 _CLEAR_OF_A_KNEE = 0.25  # this share below full brightness
 _SLOPE_ERROR_NEAR_A_KNEE = 0.3  # of a small rise
 _SCALE_ERROR, _SCALE_ERROR_OF_JPEG = 0.05, 0.09  # against the reference LED
+_ROOM_ERROR = 0.2  # of the room's light on that LED, which is inferred from its neighbours
 _DOT_ERROR = 0.08  # of one dot against its neighbours: bloom, banding and compression
 
 
@@ -85,10 +86,11 @@ def level_from(readings: Sequence[Reading], where: Dots | None, reader: Reader, 
     elif drifts(readings, where, reader, profile):  # flicker, or the camera blends more than was measured
         drift = 4 * (medians[-1] - medians[0])
     noise = math.hypot(frame_error / math.sqrt(len(rested)), to_come, drift, _STEADY_ERROR * value, _DARK_ERROR * full)
+    scale_error = _SCALE_ERROR_OF_JPEG if profile.compresses or profile.sharpening else _SCALE_ERROR
     return Level(
         value,
         noise,
-        _SCALE_ERROR_OF_JPEG if profile.compresses or profile.sharpening else _SCALE_ERROR,
+        math.hypot(scale_error, _ROOM_ERROR * reader._room_on_led),
         np.mean([each.brightness for each in rested], axis=0),
         3 * reader.noise * full / math.sqrt(len(rested)),
         readings[-1],

@@ -97,7 +97,8 @@ def calibrate(shots: Sequence[Shot], grid: Grid, fill: float, row: LedRow, tuned
     inside = np.pad(sound[1:-1, 1:-1], 1)  # blur takes some of an edge dot's light off the glass
     per_area = (float(own[inside].mean()) - room.flare * float(swing.mean())) * typical / float(full[inside].mean())
     per_area /= passed * _luminance.WIRES_PASS
-    led = float(np.mean([row._light_in(shot.frame, shot.levels) for shot in shots])) / reference
+    on_led = [row._light_and_room_in(shot.frame, shot.levels) for shot in shots]
+    led, room_on_led = (np.mean(on_led, axis=0) / reference).tolist()
     scale = per_area / fill / typical / led
     full = np.where(full + stuck > 0.2 * typical, full + stuck, typical) * np.float32(scale / reference)
     spot = row.spot(dark_frame, reference)
@@ -107,7 +108,7 @@ def calibrate(shots: Sequence[Shot], grid: Grid, fill: float, row: LedRow, tuned
     reader = Reader(
         lattice, dots, probes, room, row, spot, min(across_px, down_px), reference, halos, unlit,
         bloom, scale, full.astype(np.float32), sound, np.full_like(unlit, 2),
-        box, watch, noise, with_glow / row.light / (1 + bloom.glow) / (per_area / led), near_a_knee,
+        box, watch, noise, with_glow / row.light / (1 + bloom.glow) / (per_area / led), near_a_knee, room_on_led / led,
     )  # fmt: skip
     return Calibration(reader, banding)
 

@@ -19,6 +19,7 @@ WHOLE = 0.93  # of a tag's full level: it was lit for the whole exposure
 UNLIT = 0.07
 
 _RINGS = 12
+_HALO_ON_A_NEIGHBOUR = 0.02  # of an LED's light, at most
 _HEIGHTS = np.array([[0.25], [0.5], [0.75]], np.float32)
 _STEEPNESS = np.array([[5], [2.5], [5]], np.float32)
 
@@ -76,6 +77,7 @@ class LedRow:
         self._rings = np.minimum(radius * 2 * _RINGS, _RINGS).astype(np.intp).ravel()
         self._ring_light = self._ring_means(rise)
         self._halo = self._measure_halo(lit, unlit)
+        self._room_ratios = self._measure_room_ratios(frames)
 
     def levels(self, frame: Frame) -> Floats:
         """The reference and each tag, where 1 is its level when it was found."""
@@ -99,10 +101,22 @@ class LedRow:
         allowed = 0.025 * then + 0.012 * self.light + 0.12 * np.abs(np.gradient(then)) + 0.4 * room
         return bool((np.abs(now - then) < allowed).all())
 
-    def _light_in(self, frame: Frame, levels: Floats) -> float:
-        """The reference LED's own light. An unlit tag shows the room's, as it was in this very frame."""
-        patches = self._patches(frame)
-        return float((patches[0] - patches[1 + _longest_unlit_tag(levels)])[self._face].mean())
+    def _light_and_room_in(self, frame: Frame, levels: Floats) -> tuple[float, float]:
+        """The reference LED's own light, and the room's on it, which an unlit tag shows for this very frame."""
+        faces, tag = self._faces(frame), _longest_unlit_tag(levels)
+        room = float(faces[1 + tag]) * self._room_ratios[tag]
+        return float(faces[0]) - room, room
+
+    def _measure_room_ratios(self, frames: Sequence[Frame]) -> list[float]:
+        """The room's light on the reference LED over that on each tag, from the frames in which both are unlit."""
+        # In a dark room there is only halo to compare, and the ratio should then be 1.
+        faces = np.stack([self._faces(frame) for frame in frames[1:]]) + _HALO_ON_A_NEIGHBOUR * self.light
+        both_unlit = [np.delete(faces, tag, axis=0).sum(axis=0) for tag in range(TAGS)]
+        return [float(light[0] / max(light[1 + tag], 1e-6)) for tag, light in enumerate(both_unlit)]
+
+    def _faces(self, frame: Frame) -> Floats:
+        faces: Floats = self._patches(frame)[:, self._face].mean(axis=1)
+        return faces
 
     def spot(self, frame: Frame, room: float) -> Spot:
         """Where the reference LED is, when the room's light is `room` times what it was."""

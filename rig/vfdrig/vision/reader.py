@@ -64,6 +64,7 @@ class Reader:
     noise: float = 0.0  # the standard deviation of a lit dot from frame to frame, over its light
     first_scale: float = 1.0  # what a brightness of 1 reads as on the scale of golden sets with luminance_scale 1
     _near_a_knee: bool = False  # of the tone curve, past which sharpening may lift the dots
+    _room_on_led: float = 0.0  # the room's light on the reference LED, over the LED's own
     _steady: list[float] = field(default_factory=list)  # the reference LED's last few levels
 
     def measure(self, frame: Frame, levels: Floats) -> Light:
