@@ -181,6 +181,17 @@ def test_uneven_room_light_does_not_change_luminance(seed):
     assert glaring.least < hooded.value < glaring.most
 
 
+@pytest.mark.parametrize("optics", [{"tilt_deg": 50}, {"blur_px": 2.5, "pixels_per_dot": 6}])
+def test_a_slanted_or_blurred_view_keeps_the_true_luminance_in_its_interval(optics):
+    def luminance(**optics):
+        bench = Bench(12, "GU144x40D-K610A8", **optics).calibrated()
+        return bench.viewer.levels_each([lambda: bench.show(ALL)])[0].against_led
+
+    square, spoiled = luminance(tilt_deg=0), luminance(**optics)
+    assert spoiled.least < square.value < spoiled.most
+    assert square.most < 1.06 * square.value
+
+
 def test_what_is_measured_is_what_the_camera_does():
     optics = {"gamma": 1.8, "blend": 0.4, "sharpening": 1.5, "sharpening_px": 1.8, "exposure_steps": 1}
     profile = Bench(directshow=0, **SMALL, **optics).viewer.camera_profile

@@ -21,6 +21,7 @@ _CLEAR_OF_A_KNEE = 0.25  # this share below full brightness
 _SLOPE_ERROR_NEAR_A_KNEE = 0.3  # of a small rise
 _SCALE_ERROR, _SCALE_ERROR_OF_JPEG = 0.05, 0.09  # against the reference LED
 _ROOM_ERROR = 0.2  # of the room's light on that LED, which is inferred from its neighbours
+_RIM_ERROR = 0.5  # of the share by which the rim of that LED is darker than its middle
 _DOT_ERROR = 0.08  # of one dot against its neighbours: bloom, banding and compression
 
 
@@ -90,7 +91,7 @@ def level_from(readings: Sequence[Reading], where: Dots | None, reader: Reader, 
     return Level(
         value,
         noise,
-        math.hypot(scale_error, _ROOM_ERROR * reader._room_on_led),
+        math.hypot(scale_error, _ROOM_ERROR * reader._room_on_led, _RIM_ERROR * reader.row._rim_loss),
         np.mean([each.brightness for each in rested], axis=0),
         3 * reader.noise * full / math.sqrt(len(rested)),
         readings[-1],

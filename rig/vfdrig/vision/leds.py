@@ -19,6 +19,7 @@ WHOLE = 0.93  # of a tag's full level: it was lit for the whole exposure
 UNLIT = 0.07
 
 _RINGS = 12
+_FACE = 0.18  # the radius over which an LED's light is measured, as a share of the spacing
 _HALO_ON_A_NEIGHBOUR = 0.02  # of an LED's light, at most
 _HEIGHTS = np.array([[0.25], [0.5], [0.75]], np.float32)
 _STEEPNESS = np.array([[5], [2.5], [5]], np.float32)
@@ -73,9 +74,12 @@ class LedRow:
         rise = self._patch(lit, 0) - self._patch(unlit, 0)
         self.peak = float(self._patch(lit, 0)[core].mean())
         self.light = float(rise[core].mean())
-        self._face = radius <= 0.18  # wider than the core, in which JPEG leaves rings
+        self._face = radius <= _FACE  # wider than the core, in which JPEG leaves rings
         self._rings = np.minimum(radius * 2 * _RINGS, _RINGS).astype(np.intp).ravel()
         self._ring_light = self._ring_means(rise)
+        # Blur and a slanted view darken the rim of the face, so that the LED reads low and the glass high.
+        at_rim = float(self._ring_light[int(_FACE * 2 * _RINGS) - 1])
+        self._rim_loss = max(1 - at_rim / max(self.light, 1e-6), 0.0)
         self._halo = self._measure_halo(lit, unlit)
         self._room_ratios = self._measure_room_ratios(frames)
 
