@@ -42,10 +42,9 @@ def accept(condition: str, value: float, seed: int, bad: bool) -> tuple[str, str
     )
     failures = record.checks_that("fail")
     blamed = {tuple(dot) for check in failures for dot in check.faulty_dots}
-    if (luminance := luminance_in(record)) and not luminance.interval[0] <= true_luminance(seed) <= luminance.interval[
-        1
-    ]:
-        return WRONG, f"{profile.model}, seed {seed}: luminance {luminance.interval} is {true_luminance(seed):.3f}"
+    luminance, truth = luminance_in(record), true_luminance(seed)
+    if luminance and not luminance.interval[0] <= truth <= luminance.interval[1]:
+        return WRONG, f"{profile.model}, seed {seed}: luminance {luminance.interval} is {truth:.3f}"
     if record.verdict in ("ERROR", "INCOMPLETE"):
         return ERROR, record.message.partition(";")[0]
     right = (record.verdict, blamed) == (("FAIL", {(x, y)}) if bad else ("PASS", set()))
