@@ -12,7 +12,7 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
 from scratch import run_simulated
-from units import luminance_in, true_luminance
+from units import is_inside, luminance_in, true_luminance
 
 from vfdrig.spec.profile import load_profile, shipped_models
 from vfdrig_station.options import BenchChoice
@@ -43,7 +43,7 @@ def accept(condition: str, value: float, seed: int, bad: bool) -> tuple[str, str
     failures = record.checks_that("fail")
     blamed = {tuple(dot) for check in failures for dot in check.faulty_dots}
     luminance, truth = luminance_in(record), true_luminance(seed)
-    if luminance and not luminance.interval[0] <= truth <= luminance.interval[1]:
+    if luminance and not is_inside(truth, luminance):
         return WRONG, f"{profile.model}, seed {seed}: luminance {luminance.interval} is {truth:.3f}"
     if record.verdict in ("ERROR", "INCOMPLETE"):
         return ERROR, record.message.partition(";")[0]

@@ -82,6 +82,11 @@ def luminance_in(record: RunRecord) -> Measurement | None:
     return next((one for one in measurements if one.name == LUMINANCE_MEASUREMENT), None)
 
 
+def is_inside(truth: float, luminance: Measurement) -> bool:
+    least, most = luminance.interval
+    return (least or 0) <= truth <= (most or np.inf)
+
+
 def good_unit(seed: int, world: str) -> tuple[str, str, Measurement | None]:
     record, options = accept(seed, world, [])
     return record.verdict, f"{options}: {complaints(record)}", luminance_in(record)
@@ -118,7 +123,7 @@ def main() -> None:
                     print(f"{result}: {details[:400]}", flush=True)
                 if luminance and luminance.interval:
                     errors.append(luminance.value / (truth := true_luminance(seed)) - 1)
-                    covered += (luminance.interval[0] or 0) <= truth <= (luminance.interval[1] or np.inf)
+                    covered += is_inside(truth, luminance)
             print(f"{count} {name} units: {dict(results)}", flush=True)
             if errors:
                 print(
