@@ -13,6 +13,7 @@ from vfdrig.protocol import VERTICAL_DATA, DisplayK610A8
 PLAIN: dict[str, Any] = {"mode": "direct", "auto_send": False, "locked": False}
 REQUEST_SUM = 0x1B + 0x43  # the checksum counts its own request
 WALKING_BITS = bytes(pattern for bit in range(8) for pattern in (1 << bit, 0xFF ^ 1 << bit))
+_SHORT_MACRO_BYTES = 10  # each lengthens every reset by up to 9 ms
 
 
 def driver_of(bench: Bench) -> DriverK610A8:
@@ -20,8 +21,21 @@ def driver_of(bench: Bench) -> DriverK610A8:
 
 
 def connect(bench: Bench, bus: str, **options: Any) -> DisplayK610A8:
-    """Just reset, with no macros, and with the plain settings but for `options`. This may write the EEPROM."""
+    """Just reset, and with the plain settings but for `options`. This may write the EEPROM.
+
+    A short macro stays, which spares the EEPROM and lets a later story show that all the other stores have kept it.
+    """
+    macros = driver_of(bench).socket.ledger.macros
+    is_short = 0 not in macros and 0 < sum(map(len, macros.values())) <= _SHORT_MACRO_BYTES
+    options.setdefault("keep_macros", is_short)
     return driver_of(bench).connect(bus, **PLAIN | options)
+
+
+def store_macro(bench: Bench, display: DisplayK610A8, number: int, data: bytes) -> None:
+    """Define a macro, and return when it is stored. With the buffer on, MB need not show that."""
+    display.define_macro(number, data)
+    if display.channel.mode != "direct":
+        bench.wait((2 + len(data)) * bench.profile.figure("busy:macro-byte") / 1e6)
 
 
 def replying_bus(bench: Bench) -> str:

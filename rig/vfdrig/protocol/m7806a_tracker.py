@@ -64,7 +64,7 @@ class Tracker7806A(Tracker):
         return self.take(byte)._replace(limit_us=None)
 
     def take_read(self, *, status: bool) -> Step:
-        self.is_sure &= self.state["width"] == "8" and not self._owed
+        self.is_sure &= (self.state["width"] == "8" or self._lcd.reads_in_4_bit) and not self._owed
         if status:
             return Step(None, "status", completed=(Completed("status", self.state),))
         if self._port_answers:

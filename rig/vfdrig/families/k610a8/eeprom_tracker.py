@@ -9,6 +9,7 @@ from vfdrig.families.k610a8.probing import probe, search
 from vfdrig.families.k610a8.settings import UnitSettings, k610a8_tables
 from vfdrig.families.k610a8.socket import Socket
 from vfdrig.harness.links import CONTACT_OR_PIN
+from vfdrig.protocol import DisplayK610A8
 
 _log = logging.getLogger(__name__)
 
@@ -146,6 +147,20 @@ class EepromTracker:
             self._ledger.macros.clear()
             self._ledger.touched |= {"macros", "comms", "port"}
             raise
+
+    @contextlib.contextmanager
+    def storing_comms(self, display: DisplayK610A8, also: int = 0, **changes: object) -> Iterator[UnitSettings]:
+        """Send 1BH 49H with these changes and the bits of `also`, and give the settings that a reset will bring.
+
+        The block runs before they take effect. Afterwards the unit is reset, and must answer with them.
+        """
+        wanted, comms = self.now.changed(**changes), self.comms_for(**changes) | also
+        was_lost, self._lost = self._lost, True
+        display.set_comms(comms)
+        yield wanted
+        self._confirm(wanted, "1BH 49H")
+        self._ledger.touched.discard("comms")
+        self._lost = was_lost
 
     def comms_for(self, **changes: object) -> int:
         """The byte for 1BH 49H that makes these changes. Until the unit has shown otherwise, it is as printed."""

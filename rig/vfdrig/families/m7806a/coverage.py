@@ -11,11 +11,11 @@ _PORT = ("F4", "F5", "F6", "F7", "F8")
 _EXCUSES = (
     Excuse("F[4-8] 20", "bus=spi bus=uart bus=rs232", "only a parallel bus has the port commands and a 4-bit mode"),
     Excuse("read status F5 F7", "bus=rs232", "RS232 is an input only"),
-    Excuse("read status F5 F7", "width=4", "reads in 4-bit mode are a reading, or have a check of their own"),
     Excuse("read status", "mode=graphic", "the datasheet gives reads for LCD mode only"),
     Excuse("status", "target=cg-ram", "the status is said to give the cursor's position, and no CG RAM address"),
     Excuse("F5 F8", "port=io", "these belong to the serial modes"),
 )
+_NO_NIBBLE_READS = Excuse("read status F5 F7", "width=4", "its datasheet says that 4-bit reads are not supported")
 
 
 def coverage_goal(profile: Profile) -> CoverageGoal:
@@ -39,4 +39,5 @@ def coverage_goal(profile: Profile) -> CoverageGoal:
         "graphic text": ("F0", "write", *fonts),
         "port": _PORT,
     }
-    return CoverageGoal(aspects, parts, _EXCUSES, erasing=("01",))
+    excuses = _EXCUSES if lcd.reads_in_4_bit else (*_EXCUSES, _NO_NIBBLE_READS)
+    return CoverageGoal(aspects, parts, excuses, erasing=("01",))

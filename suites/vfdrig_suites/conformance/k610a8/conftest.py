@@ -45,5 +45,5 @@ def habits(request: pytest.FixtureRequest, bench: Bench, bus: str, glass: Glass)
     """What stories need to know of this unit. The first check that asks finds it out."""
     if _HABITS not in request.config.stash:
         mode = driver_of(bench).eeprom.now.mode or "direct"  # to change it would write the EEPROM
-        request.config.stash[_HABITS] = find_habits(connect(bench, bus, mode=mode), glass)
+        request.config.stash[_HABITS] = find_habits(bench, connect(bench, bus, mode=mode), glass)
     return request.config.stash[_HABITS]

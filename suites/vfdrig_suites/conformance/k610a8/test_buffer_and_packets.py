@@ -10,7 +10,7 @@ from vfdrig.protocol import MOST_PACKET_BYTES, DisplayK610A8, WindowMode, packet
 from vfdrig_fixtures.checking import Evidence, Glass
 from vfdrig_fixtures.marks import over, tries, verifies
 from vfdrig_suites.conformance.k610a8.effects import TOLERANCE, WaitFor, set_up
-from vfdrig_suites.conformance.k610a8.story import Habits, StageK610A8, tell_of_the_lock
+from vfdrig_suites.conformance.k610a8.story import Habits, StageK610A8, tell_of_the_lock, with_the_shared_macro
 from vfdrig_suites.conformance.k610a8.watching import every_for
 from vfdrig_suites.conformance.stories import Telling, tell
 from vfdrig_suites.k610a8 import REQUEST_SUM, assert_bytes, columns, connect, start_columns
@@ -20,6 +20,7 @@ pytestmark = over("spi", "uart", "i2c")
 BOX = Area(2, 3, 140, 30)  # its corner is the header and the footer, which a packet's data may hold
 INVERT_BOX = bytes([0x13, 2, 3, 140, 30])
 DONE_S = 0.05
+_BRIEFLY_S = 0.01  # for a packet of commands that take 50 us each
 
 
 @pytest.fixture
@@ -28,10 +29,10 @@ def packets(bench: Bench, bus: str) -> DisplayK610A8:
     return connect(bench, bus, mode="packet")
 
 
-def answer_to(display: DisplayK610A8, frame: bytes) -> bytes:
+def answer_to(display: DisplayK610A8, frame: bytes, done_s: float = DONE_S) -> bytes:
     display.channel.write_frame(frame)
     answer = display.channel.link.read(1)
-    display.channel.busy.pause(DONE_S)
+    display.channel.busy.pause(done_s)
     return answer
 
 
@@ -110,12 +111,17 @@ def test_delays_hold_back_what_waits_in_the_buffer(bench: Bench, bus: str, glass
 
 @verifies("k610.buffer.size", "k610.commands.any-state")
 def test_a_story_through_the_buffer(telling: Telling, habits: Habits, bus: str) -> None:
-    """At 4800 baud, HB can rise between a reply's mark and its value. The lock is tried on one bus in each mode."""
+    """At 4800 baud, HB can rise between a reply's mark and its value. The lock is tried on one bus in each mode.
+
+    The unit's own bus has a longer story in each mode, among the other stories.
+    """
     if bus == "uart":
-        tell_of_the_lock(StageK610A8(telling, habits, connect(telling.bench, bus, mode="buffer", baud=4800)), 50)
+        tell_of_the_lock(
+            StageK610A8(telling, habits, with_the_shared_macro(telling.bench, bus, mode="buffer", baud=4800)), 50
+        )
     else:
         stage = StageK610A8(telling, habits, connect(telling.bench, bus, mode="buffer"))
-        tell(stage, stage.kinds(), 80)
+        tell(stage, stage.kinds(), 80 if bus != telling.bench.driver.default_bus else 30)
 
 
 @verifies("k610.packet.accepted")
@@ -166,10 +172,11 @@ def test_packet_mode_turns_the_buffer_on(packets: DisplayK610A8) -> None:
 def test_packets_fill_the_buffer_while_the_module_is_busy(bench: Bench, packets: DisplayK610A8, glass: Glass) -> None:
     data, expected = pixels()
     assert_bytes(answer_to(packets, packet(bytes([0x1B, 0x9F, 200]))), b"P", "the answer to a delay of 2 s")
+    began_s = bench.clock.now()
     for start in range(0, len(data), 32):
         answer = answer_to(packets, packet(data[start : start + 32]))
         assert_bytes(answer, b"P", f"the answer to a packet with {start} bytes in the buffer")
-    bench.wait(2.2)
+    bench.wait(max(began_s + 2.2 - bench.clock.now(), 2 * DONE_S))
     glass.shows(expected, "64 pixels sent in packets during a delay")
 
 
@@ -187,16 +194,19 @@ def test_packets_of_every_length_and_with_each_bit_of_the_sum_wrong(packets: Dis
         data = b"\x1d" * (length - 1) + b"\x16"
         spoiled = bytearray(packet(data[:-1] + b"\x09"))  # harmless if it is obeyed, but it moves the pixel
         spoiled[-2] ^= 1 << length % 8
-        assert_bytes(answer_to(display, bytes(spoiled)), b"E", f"the answer to {length} bytes with a wrong sum")
-        assert_bytes(answer_to(display, packet(data)), b"P", f"the answer to a packet of {length} bytes")
+        assert_bytes(
+            answer_to(display, bytes(spoiled), _BRIEFLY_S), b"E", f"the answer to {length} bytes with a wrong sum"
+        )
+        assert_bytes(answer_to(display, packet(data), _BRIEFLY_S), b"P", f"the answer to a packet of {length} bytes")
         expected |= Area.sized(4 * length, length, 1, 1)
     glass.shows(expected, "a pixel from the last byte of each packet")
 
 
 @verifies("k610.packet.accepted", "k610.commands.any-state")
-def test_a_story_in_packets(telling: Telling, habits: Habits, packets: DisplayK610A8, bus: str) -> None:
-    stage = StageK610A8(telling, habits, packets)
+def test_a_story_in_packets(telling: Telling, habits: Habits, bus: str) -> None:
+    bench = telling.bench
     if bus == "i2c":
-        tell_of_the_lock(stage, 50)
+        tell_of_the_lock(StageK610A8(telling, habits, with_the_shared_macro(bench, bus, mode="packet")), 50)
     else:
-        tell(stage, stage.kinds(), 60)
+        stage = StageK610A8(telling, habits, connect(bench, bus, mode="packet"))
+        tell(stage, stage.kinds(), 60 if bus != bench.driver.default_bus else 30)

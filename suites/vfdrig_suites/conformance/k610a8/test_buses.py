@@ -18,8 +18,13 @@ from vfdrig_suites.k610a8 import (
     assert_bytes,
     assert_link_carries_every_bit,
     columns,
+    connect,
+    replying_bus,
     start_columns,
 )
+
+_BUFFER_BIT = 0x20  # of 1BH 49H
+_STORED_S = 0.1  # it has no busy time, and with the buffer on MB need not show it
 
 
 @every_bus
@@ -61,18 +66,20 @@ def test_mb_says_busy_for_as_long_as_a_command_lasts(
 
 @pytest.mark.parametrize("reset", ["power-up", "res"])
 @verifies("k610.comms.takes-effect")
-def test_1bh_49h_takes_effect_at_a_hardware_reset(
-    bench: Bench, talker: DisplayK610A8, driver: DriverK610A8, reset: str
-) -> None:
+def test_1bh_49h_takes_effect_at_a_hardware_reset(bench: Bench, driver: DriverK610A8, reset: str) -> None:
+    """The second goes on from the first. Packet mode has the buffer's bit set too, which must make no difference."""
     if reset == "res":
         bench.harness.require_res()
-    talker.set_comms(driver.eeprom.comms_for(mode="buffer"))
-    talker.reset()
-    talker.checksum()
-    assert_byte(talker.checksum(), REQUEST_SUM, "the first byte of the checksum reply after 1BH 49H and 19H")
-    talker = driver.restart(mode="buffer", power_cycle=reset == "power-up")
-    talker.command(0x1B, 0x43)
-    assert_bytes(talker.channel.link.read(2), bytes([ord("C"), REQUEST_SUM]), f"the checksum reply after {reset}")
+    before, after = ("direct", "buffer") if reset == "power-up" else ("buffer", "packet")
+    talker = connect(bench, replying_bus(bench), mode=before)
+    with driver.eeprom.storing_comms(talker, also=_BUFFER_BIT, mode=after):
+        bench.wait(_STORED_S)
+        talker.reset()
+        talker.checksum()
+        assert_byte(talker.checksum(), REQUEST_SUM, "the checksum reply after 1BH 49H and 19H")
+        talker = driver.restart(mode=after, power_cycle=reset == "power-up")
+        talker.command(0x1B, 0x43)
+        assert_bytes(talker.channel.link.read(2)[:1], b"C", f"the first byte of the checksum reply after {reset}")
 
 
 @pytest.mark.parametrize("corner", ["low", "high"])

@@ -1,4 +1,4 @@
-"""Thousands of bytes on each bus, and a module left running (10733 Iss 2). test_uart.py does the same for each rate."""
+"""Thousands of bytes on each bus, and a module left running (10733 Iss 2). test_uart.py does so for each rate."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ from vfdrig_fixtures.marks import over, verifies
 from vfdrig_suites.conformance.endurance import LONG_RUN_S
 from vfdrig_suites.conformance.k610a8.drawing import LONGEST_FLASH_S
 from vfdrig_suites.conformance.k610a8.effects import LEFT, set_up
-from vfdrig_suites.conformance.k610a8.layers import assert_2000_bytes_arrive
+from vfdrig_suites.conformance.k610a8.layers import assert_bytes_arrive
 from vfdrig_suites.conformance.k610a8.watching import every_for
 from vfdrig_suites.k610a8 import REQUEST_SUM, assert_byte
 
@@ -22,7 +22,7 @@ _LEAST_REPLIES = 320
 @over("spi", "i2c", "parallel")
 @verifies("k610.bus.endurance")
 def test_no_byte_of_2000_is_lost(display: DisplayK610A8, glass: Glass) -> None:
-    assert_2000_bytes_arrive(display, glass)
+    assert_bytes_arrive(display, glass)
 
 
 @over("spi", "uart", "i2c")

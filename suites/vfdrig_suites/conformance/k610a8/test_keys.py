@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 from collections.abc import Iterator
+from functools import partial
 from typing import cast
 
 from vfdrig.bench import Bench
@@ -31,10 +32,10 @@ def require_keys(bench: Bench) -> None:
         )
 
 
-def scanning(bench: Bench, bus: str, *, auto_send: bool) -> DisplayK610A8:
+def scanning(bench: Bench, bus: str, *, auto_send: bool, mode: str = "direct") -> DisplayK610A8:
     """The fixture's pull-down grounds ENABLE."""
     require_keys(bench)
-    return connect(bench, bus, port="keys", auto_send=auto_send)
+    return connect(bench, bus, port="keys", auto_send=auto_send, mode=mode)
 
 
 @contextlib.contextmanager
@@ -116,13 +117,22 @@ def test_a_key_that_is_held_is_sent_once_and_read_for_as_long(bench: Bench, bus:
 @verifies("k610.keys.auto-send", "k610.commands.any-state")
 def test_a_story_with_keys_pressed(telling: Telling, habits: Habits, bench: Bench, bus: str) -> None:
     bench.board.require_block("port", "pressing many keys")
-    stage = StageK610A8(telling, habits, scanning(bench, bus, auto_send=True))
+    stage = StageK610A8(telling, habits, scanning(bench, bus, auto_send=True, mode="buffer"))
 
-    def press(_: State) -> None:
-        assert_bytes(sent_for_key(bench, stage.line.display, 0, 0), bytes([KEY_1]), "key 1")
+    def press(is_held_off: bool, _: State) -> None:
+        link = cast(UartLink, stage.line.display.channel.link)
+        link.read(8)  # whether a release is reported is not said
+        link.hold_off(is_held_off)
+        with key_held(bench, 0, 0):
+            early = link.read(2) if is_held_off else b""
+            link.hold_off(False)
+            assert_bytes(early, b"", "TXD after key 1, while HB is high")
+            assert_bytes(link.read(2), bytes([ord("I"), KEY_1]), "key 1")
 
-    pressing = Kind("", lambda _: [Move("k610.keys.auto-send", (), lambda _: None, press)], 12)
-    tell(stage, [*stage.kinds(), pressing], 160)
+    def pressing(_: State) -> list[Move[State]]:
+        return [Move("k610.keys.auto-send", (), lambda _: None, partial(press, stage.dice.chance(0.25)))]
+
+    tell(stage, [*stage.kinds(), Kind("", pressing, 12)], 120)
 
 
 @verifies("k610.keys.kept", "k610.keys.codes")
@@ -146,7 +156,9 @@ def test_irq_falls_for_a_key_until_the_port_is_read(bench: Bench, bus: str, evid
     bench.wait(SCANS_S)
     board.set(KEY_ROW=0)
     assert not _irq_falls(bench, KEY_ROW=1), "/IRQ falls with no key down"
-    for row, column in itertools.product(range(4), repeat=2):
+    for row, column in ((0, 0), *itertools.product(range(4), repeat=2)):  # the same key twice, too
+        if row == column == 2:
+            display.reset()
         board.set(KEY_ROW=row, KEY_COLUMN=column)
         assert _irq_falls(bench, KEY_DOWN=1), f"/IRQ does not fall for the key that joins PA{row} to PA{4 + column}"
         bench.wait(SCANS_S)

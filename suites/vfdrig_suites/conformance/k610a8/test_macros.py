@@ -118,32 +118,20 @@ def test_res_may_count_as_power_up(
     evidence.observe("macro 0 after /RES", glass.shows_one_of({"runs": mark(0), "does not run": NOTHING}))
 
 
-@tries(macro=range(8))
-@verifies("k610.macro.erase")
-def test_1bh_4dh_erases_every_macro(bench: Bench, kept: DisplayK610A8, driver: DriverK610A8, glass: Glass) -> None:
-    _with_marks(bench, kept, range(8))
-    kept.erase_macros()
-    run_all(kept)
-    glass.shows(NOTHING, "erased macros")
-    display = driver.restart(power_cycle=True)
-    define_marks(display, [4])
-    run_all(display)
-    glass.shows(mark(4), "after power-up, with macro 4 defined anew")
-
-
 @verifies("k610.lock.macros", "k610.lock.kept")
 def test_a_locked_eeprom_keeps_its_macros(
-    bench: Bench, kept: DisplayK610A8, driver: DriverK610A8, glass: Glass
+    bench: Bench, bus: str, kept: DisplayK610A8, driver: DriverK610A8, glass: Glass
 ) -> None:
-    _with_marks(bench, display := kept, [4])
-    display.set_lock(True)
+    _with_marks(bench, kept, [0, 4])
+    display = connect(bench, bus, locked=True, keep_macros=True)
     for when in ("while locked", "while locked, after a power cycle"):
-        display.erase_macros()
-        display.define_macro(4, inverting(mark(2)))
-        display.show(NOTHING)
-        display.run_macro(4)
-        glass.shows(mark(4), f"macros erased and defined {when}")
+        with driver.eeprom.trying_the_lock():
+            display.command(ESCAPE, 0x4D, ESCAPE, 4, 5, *inverting(mark(2)))
+            display.show(NOTHING)
+            display.run_macro(4)
+            glass.shows(mark(4), f"macros erased and defined {when}")
         display = driver.restart(power_cycle=True)
+        glass.shows(mark(0), "macro 0 at power-up, while locked")
 
 
 @verifies("k610.lock.settings")
@@ -165,6 +153,20 @@ def test_1bh_55h_unlocks_it(bench: Bench, bus: str, glass: Glass) -> None:
     display.show(NOTHING)
     display.run_macro(3)
     glass.shows(mark(11))
+
+
+@tries(macro=range(8))
+@verifies("k610.macro.erase")
+def test_1bh_4dh_erases_every_macro(kept: DisplayK610A8, driver: DriverK610A8, glass: Glass) -> None:
+    define_marks(kept, sorted(set(range(8)) - driver.socket.ledger.macros.keys()))
+    kept.show(NOTHING)
+    kept.erase_macros()
+    run_all(kept)
+    glass.shows(NOTHING, "erased macros")
+    display = driver.restart(power_cycle=True)
+    define_marks(display, [4])
+    run_all(display)
+    glass.shows(mark(4), "after power-up, with macro 4 defined anew")
 
 
 @verifies("k610.macro.capacity")

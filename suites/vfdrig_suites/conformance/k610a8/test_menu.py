@@ -16,10 +16,11 @@ from vfdrig.protocol import DisplayK610A8
 from vfdrig_fixtures.checking import Evidence, Glass
 from vfdrig_fixtures.marks import over, tries, verifies
 from vfdrig_suites.conformance.k610a8.lettering import MINI, SMALL, Lettering, lettered
-from vfdrig_suites.k610a8 import assert_link_carries_every_bit
+from vfdrig_suites.k610a8 import assert_link_carries_every_bit, connect
 
 BOX, OTHER_BOX = Area(4, 4, 30, 20), Area(50, 9, 70, 30)
 SELECTS_AFTER_S, TOLERANCE = 2.0, 0.2
+_MODES = {"spi": ("buffer", "packet", "direct"), "uart": ("packet", "buffer"), "i2c": ("packet",)}
 _LABELS = {"bit_order": {"msb": "D7-D0", "lsb": "D0-D7"}, "edge": {"rising": "RISE", "falling": "FALL"}}
 
 
@@ -50,7 +51,8 @@ def test_presses_move_the_pointer_and_2_s_select(
 @over("spi", "uart", "i2c")
 @verifies("k610.menu.mode")
 def test_it_sets_the_buffer_and_packet_mode(display: DisplayK610A8, driver: DriverK610A8, bus: str) -> None:
-    for mode in ("packet", "buffer", "direct") if bus == "uart" else ("buffer", "packet", "direct"):
+    """Each visit takes 15 s, so the buses share the ways from one mode to another."""
+    for mode in _MODES[bus]:
         driver.eeprom.choose(bus, mode=mode)
         driver.restart(power_cycle=True).checksum()  # raises unless framed and marked as this mode has it
 
@@ -58,7 +60,8 @@ def test_it_sets_the_buffer_and_packet_mode(display: DisplayK610A8, driver: Driv
 @over("uart")
 @tries(baud=BAUD_CODES)
 @verifies("k610.menu.line")
-def test_it_sets_rate_and_parity(display: DisplayK610A8, driver: DriverK610A8, bus: str) -> None:
+def test_it_sets_rate_and_parity(bench: Bench, driver: DriverK610A8, bus: str) -> None:
+    connect(bench, bus, mode="buffer")  # which each choice must leave on
     parities = {0: {"parity": "even"}, 4: {"parity": "none"}}
     for step, baud in enumerate(sorted(BAUD_CODES, key=lambda baud: baud == driver.eeprom.home.baud)):
         driver.eeprom.choose(bus, baud=baud, **parities.get(step, {}))  # raises unless it then answers at these

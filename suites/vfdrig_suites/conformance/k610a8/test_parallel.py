@@ -3,7 +3,7 @@
 import pytest
 
 from vfdrig.bench import Bench
-from vfdrig.protocol import DisplayK610A8
+from vfdrig.families.k610a8 import DriverK610A8
 from vfdrig_fixtures.checking import Glass
 from vfdrig_fixtures.marks import over, verifies
 from vfdrig_suites.k610a8 import WALKING_BITS, assert_byte, columns, connect, start_columns
@@ -21,6 +21,7 @@ def test_it_takes_data_at_the_chosen_edge_of_enable(bench: Bench, bus: str, glas
 
 
 @verifies("k610.parallel.no-pull-ups")
-def test_the_data_lines_are_not_pulled_up(bench: Bench, display: DisplayK610A8) -> None:
+def test_the_data_lines_are_not_pulled_up(bench: Bench, bus: str, driver: DriverK610A8) -> None:
+    connect(bench, bus, edge=driver.eeprom.now.edge)  # as the check before left it, to spare the menu
     with bench.board.setting(DATA_ON=0):
         assert_byte(bench.board.read_port(), 0x00, "the undriven port, against the fixture's pull-downs,")

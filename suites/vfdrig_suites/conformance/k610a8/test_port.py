@@ -37,10 +37,17 @@ def talker(bench: Bench, driver: DriverK610A8) -> DisplayK610A8:
 
 @verifies("k610.port.direction")
 def test_1bh_44h_sets_outputs_low_and_pulls_inputs_up(bench: Bench, talker: DisplayK610A8) -> None:
-    for inputs in (0x35, 0xCA):
+    for inputs in (0x35, 0xCA, 0xCA):  # also when the directions are as they were
         talker.write_port(inputs ^ 0xFF)
         talker.set_port_inputs(inputs)
         assert_byte(bench.board.read_port(), inputs, f"the port after 1B 44 {inputs:02X}")
+
+
+@verifies("k610.port.kept")
+def test_the_directions_come_back_at_power_up(bench: Bench, driver: DriverK610A8) -> None:
+    connect(bench, replying_bus(bench), port=0xCA).write_port(0x35)
+    driver.restart(power_cycle=True)
+    assert_byte(bench.board.read_port(), 0xCA, "the port after power-up")
 
 
 @pytest.mark.parametrize("inputs", [0x0F, 0xF0], ids=["PA4-7", "PA0-3"])
@@ -81,16 +88,8 @@ def test_it_reads_outputs_and_a_switch_together(bench: Bench, talker: DisplayK61
     assert_byte(talker.read_port(), 0x03, "the port with PA7 grounded")
 
 
-@verifies("k610.port.kept")
-def test_the_directions_come_back_at_power_up(bench: Bench, talker: DisplayK610A8, driver: DriverK610A8) -> None:
-    talker.set_port_inputs(0x35)
-    talker.write_port(0xCA)
-    driver.restart(power_cycle=True)
-    assert_byte(bench.board.read_port(), 0x35, "the port after power-up")
-
-
 @over("uart")
-@pytest.mark.parametrize("mode", ["direct", "buffer"])
+@pytest.mark.parametrize("mode", ["direct", "packet", "buffer"])
 @verifies("k610.port.auto-send", "k610.buffer.marks")
 def test_automatic_send_reports_each_change_once(bench: Bench, bus: str, mode: str) -> None:
     link = cast(UartLink, connect(bench, bus, auto_send=True, mode=mode, port=0xFF).channel.link)
@@ -100,13 +99,15 @@ def test_automatic_send_reports_each_change_once(bench: Bench, bus: str, mode: s
     for levels in changes:
         bench.board.drive_port(levels, 0xFF)
         bench.wait(POLL_S)
-    expected = b"".join(b"I" * (mode == "buffer") + bytes([levels]) for levels in changes)
+    expected = b"".join(b"I" * (mode != "direct") + bytes([levels]) for levels in changes)
     assert_bytes(link.read(len(expected) + 1, patience_s=0.1), expected, "changes 15 ms apart")
     link.hold_off(True)
     bench.board.drive_port(0x5A, 0xFF)
     early = link.read(1, patience_s=0.1)
     link.hold_off(False)
     assert_bytes(early, b"", "TXD after a change of the port, while HB is high")
+    report = b"I" * (mode != "direct") + b"\x5a"
+    assert_bytes(link.read(len(report), patience_s=0.1), report, "TXD once HB has fallen")
 
 
 @over("uart")
@@ -128,9 +129,23 @@ def test_a_story_with_changes_of_the_port(telling: Telling, habits: Habits, benc
 
 
 @over("uart")
+@verifies("k610.comms.takes-effect", "k610.port.auto-send")
+def test_the_rate_and_automatic_send_stay_until_a_hardware_reset(bench: Bench, bus: str, driver: DriverK610A8) -> None:
+    display = connect(bench, bus, auto_send=True, mode="buffer", port=0xFF)
+    link = cast(UartLink, display.channel.link)
+    with driver.eeprom.storing_comms(display, auto_send=False, mode="direct", baud=4800, parity="none"):
+        bench.wait(0.1)  # it has no busy time, and with the buffer on MB need not show it
+        for levels, when in ((0x5A, "1BH 49H"), (0xA5, "1BH 49H and 19H")):
+            link.read(8)
+            bench.board.drive_port(levels, 0xFF)
+            assert_bytes(link.read(2, patience_s=0.1), b"I" + bytes([levels]), f"a change of the port after {when}")
+            display.reset()
+
+
+@over("uart")
 @verifies("k610.port.auto-send")
 def test_nothing_is_sent_without_automatic_send(bench: Bench, bus: str) -> None:
-    link = cast(UartLink, connect(bench, bus, port=0xFF).channel.link)
+    link = cast(UartLink, connect(bench, bus, baud=4800, parity="none", port=0xFF).channel.link)
     bench.board.drive_port(0x5A, 0xFF)
     assert_bytes(link.read(1, patience_s=0.1), b"", "TXD after a change of the port")
 
@@ -213,7 +228,10 @@ def test_a_story_with_enable_watched(telling: Telling, habits: Habits, bench: Be
 
 @verifies("k610.port.direction", "k610.port.kept")
 def test_1bh_44h_ends_key_scanning(bench: Bench, talker: DisplayK610A8, driver: DriverK610A8) -> None:
-    talker.scan_keys()
+    talker.scan_keys()  # most lines were outputs until now
+    with bench.board.setting(KEY_ROW=0, KEY_COLUMN=0, KEY_DOWN=1):
+        bench.wait(4 * POLL_S)
+        assert_byte(talker.read_port(), 0x03, "the port with key 1 down, after 1BH 44H and 1BH 4BH")
     talker.set_port_inputs(0x0F)
     for when in ("after 1BH 4BH and 1BH 44H", "after a power cycle too"):
         bench.wait(2 * POLL_S)

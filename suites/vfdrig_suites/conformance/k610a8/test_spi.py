@@ -53,7 +53,9 @@ def assert_ss_frames_each_byte(driver: DriverK610A8, glass: Glass) -> None:
 def test_it_takes_bits_at_the_chosen_edge_in_the_chosen_order(
     bench: Bench, bus: str, driver: DriverK610A8, glass: Glass, edge: str, bit_order: str
 ) -> None:
-    display = connect(bench, bus, edge=edge, bit_order=bit_order, one_edge=True)
+    """One has the buffer on, so that 1BH 49H is sent under two of the others, and must leave them as they are."""
+    mode = "buffer" if (edge, bit_order) == ("falling", "lsb") else "direct"
+    display = connect(bench, bus, edge=edge, bit_order=bit_order, mode=mode, one_edge=True)
     assert_link_carries_every_bit(display)
     display.show(NOTHING)
     display.fill(BOX)

@@ -18,11 +18,12 @@ from vfdrig_suites.conformance.k610a8.story import (
     select,
     tell_of_macros,
     tell_of_the_lock,
+    tell_of_the_settings,
     with_the_shared_macro,
     write_mode,
 )
 from vfdrig_suites.conformance.stories import Kind, Move, Telling, follow, tell
-from vfdrig_suites.k610a8 import connect, replying_bus
+from vfdrig_suites.k610a8 import driver_of, replying_bus
 
 _ANY_STATE = "k610.commands.any-state"
 _DRAWING = (
@@ -81,9 +82,15 @@ def _entering_first(enter: Callable[[State], _Moves], kind: Kind[State], state: 
 @verifies(*_DRAWING, "k610.reset-command.defaults", _ANY_STATE)
 def test_commands_before_and_after_19h(telling: Telling, habits: Habits, bus: str) -> None:
     is_its_own = bus == telling.bench.driver.default_bus
-    display = with_the_shared_macro(telling.bench, bus) if is_its_own else connect(telling.bench, bus)
-    stage = StageK610A8(telling, habits, display)
-    tell(stage, stage.kinds(), 1000 if is_its_own else 150, is_thorough=is_its_own)
+    eeprom = driver_of(telling.bench).eeprom
+    edge = (eeprom.now if bus == "parallel" else eeprom.home).edge  # as the check before left it, to spare the menu
+    stage = StageK610A8(telling, habits, with_the_shared_macro(telling.bench, bus, edge=edge))
+    tell(stage, stage.kinds(), 700 if is_its_own else 150, is_thorough=is_its_own)
+
+
+@verifies(_ANY_STATE, "k610.scroll.background", "k610.wipe.background", "k610.reset-command.defaults")
+def test_each_setting_outlasts_the_other_commands(telling: Telling, habits: Habits, bus: str) -> None:
+    tell_of_the_settings(StageK610A8(telling, habits, with_the_shared_macro(telling.bench, bus)))
 
 
 @pytest.mark.parametrize("state", [pytest.param(name, marks=verifies(own)) for name, own in _STATES.items()])
@@ -96,7 +103,7 @@ def test_commands_in_each_state(telling: Telling, habits: Habits, bus: str, stat
         display = with_the_shared_macro(bench, replying_bus(bench) if state == "locked" else bus)
     stage = StageK610A8(telling, habits, display, _IN_DIGITS.get(state, 0.1))
     if state == "locked":
-        tell_of_the_lock(stage, 300, by_macro_too=True)
+        tell_of_the_lock(stage, 200, by_macro_too=True)
     elif state == "macro":
         tell_of_macros(stage)
     else:

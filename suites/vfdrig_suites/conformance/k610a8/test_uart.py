@@ -6,6 +6,7 @@ from typing import cast
 import pytest
 
 from vfdrig.bench import Bench
+from vfdrig.dots import Area
 from vfdrig.families.k610a8 import BAUD_CODES, DriverK610A8
 from vfdrig.harness.board import SENSE
 from vfdrig.harness.ftdi import Program
@@ -13,12 +14,14 @@ from vfdrig.harness.links import UartLink
 from vfdrig.protocol import DisplayK610A8
 from vfdrig_fixtures.checking import Evidence, Glass
 from vfdrig_fixtures.marks import over, verifies
-from vfdrig_suites.conformance.k610a8.layers import assert_2000_bytes_arrive
-from vfdrig_suites.k610a8 import REQUEST_SUM, assert_bytes, assert_link_carries_every_bit, connect
+from vfdrig_suites.conformance.endurance import LEAST_BYTES
+from vfdrig_suites.conformance.k610a8.layers import assert_bytes_arrive
+from vfdrig_suites.k610a8 import REQUEST_SUM, assert_bytes, assert_link_carries_every_bit, connect, store_macro
 
 pytestmark = over("uart")
 # From where the check before leaves the EEPROM, to where the check after needs it.
 _RATES = [57600, *sorted(set(BAUD_CODES) - {57600, 4800}), 4800]
+_LEAST_SLOW_BYTES = 400  # a slow rate gets what it carries in 2 s, but more than a count in 8 bits holds
 
 
 @verifies("k610.comms.line-bits")
@@ -35,7 +38,7 @@ def test_each_rate_works_with_and_without_parity(bench: Bench, glass: Glass, bus
     display = connect(bench, bus, baud=baud, parity=parity)
     assert_link_carries_every_bit(display)
     if parity == "none":
-        assert_2000_bytes_arrive(display, glass)
+        assert_bytes_arrive(display, glass, min(LEAST_BYTES, max(baud // 5, _LEAST_SLOW_BYTES)))
 
 
 @pytest.mark.parametrize("parity", ["even", "none"])
@@ -61,7 +64,8 @@ def test_the_frame_on_txd(bench: Bench, bus: str, parity: str) -> None:
 
 
 @verifies("k610.handshake.hb")
-def test_hb_holds_replies_back_until_it_falls(bench: Bench, display: DisplayK610A8) -> None:
+def test_hb_holds_replies_back_until_it_falls(bench: Bench, bus: str) -> None:
+    display = connect(bench, bus, baud=4800, parity="none")  # as the check before leaves it
     link = cast(UartLink, display.channel.link)
     link.hold_off(True)
     display.command(0x1B, 0x43)
@@ -78,3 +82,10 @@ def test_a_reset_drops_the_commands_that_were_waiting(bench: Bench, bus: str, dr
     bench.wait(0.05)
     late = cast(UartLink, driver.restart().channel.link).read(2, patience_s=0.8)
     assert_bytes(late, b"", "TXD after /RES, with a checksum request waiting behind a delay of 500 ms")
+
+
+@verifies("k610.macro.power-up")
+def test_macro_0_runs_with_the_buffer_on(bench: Bench, bus: str, driver: DriverK610A8, glass: Glass) -> None:
+    store_macro(bench, connect(bench, bus, mode="buffer"), 0, bytes([0x13, 4, 5, 30, 20]))
+    driver.restart(power_cycle=True)
+    glass.shows(Area(4, 5, 30, 20), "the glass after power-up")

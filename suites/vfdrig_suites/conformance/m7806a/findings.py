@@ -9,7 +9,7 @@ from vfdrig.bench import Bench
 from vfdrig.dots import Area, Picture
 from vfdrig.errors import ModuleError, UntestableError
 from vfdrig.families.m7806a import Driver7806A
-from vfdrig.protocol import PrefixedBus
+from vfdrig.protocol import PrefixedBus, Token
 from vfdrig.spec import Profile
 from vfdrig_fixtures.checking import Evidence, Glass, sweep_font
 from vfdrig_suites.conformance.images import Order, image_picture
@@ -117,6 +117,20 @@ class Findings:
             return self.glass.shows_one_of({**places}, "an H written in cell 6 after 07H and 01H") == "kept"
 
         return self._once("what 01H does to the entry shift", find)
+
+    def reads_in_4_bit(self) -> bool:
+        """Whether its datasheet has such reads, and they work on this bus. Another check judges a unit without."""
+
+        def find() -> bool:
+            display = self.restart()
+            if self.bus.endswith("-8"):
+                display.send([Token(0x20, command=True), Token(0x00)])
+            display.write("Read")
+            display.set_dd_address(0)
+            return display.read(4) == b"Read"
+
+        is_stated = self.profile.lcd and self.profile.lcd.reads_in_4_bit and self.bus.endswith(("-4", "-8"))
+        return bool(is_stated) and self._once("its 4-bit reads", find)
 
     def start(self) -> Start:
         """What shows after a start, with nothing sent. Only asynchronous mode is said to have the cursor on."""

@@ -20,12 +20,13 @@ def assert_flashes(glass: Glass, lcd: Lcd, text: Picture, line: int, column: int
     """A block comes and goes in that cell, and the text stands still."""
     cell, around = lcd.cells[line][column], lcd.surroundings(line, column)
     block = Area.sized(cell.left, cell.top, cell.width, 7)
-    free = Area(around.left, around.top - 1, around.right, around.bottom + 1) - text
-    still, loose = text.on(lcd.grid), free.on(lcd.grid)
+    free = Area(around.left, around.top - 1, around.right, around.bottom + 1) - text | cell
+    # No datasheet says whether the block covers a character or inverts it.
+    still, loose, added = text.on(lcd.grid), free.on(lcd.grid), (block - text).on(lcd.grid)
 
     def phases_of(film: Sequence[Snapshot]) -> list[bool]:
         """Lit or not, without repeats, and without the frames that caught it changing."""
-        lit = [(bool(block.cut(frame.dots).all()), np.array_equal(frame.dots, still)) for frame in film]
+        lit = [(bool(frame.dots[added].all()), np.array_equal(frame.dots, still)) for frame in film]
         return [phase for phase, _ in itertools.groupby(on for on, off in lit if on or off)]
 
     film = glass.viewer.film(FILM_S, every=EVERY_NTH_FRAME, until=lambda film: len(phases_of(film)) > 2)

@@ -48,13 +48,20 @@ def test_without_bit_2_it_is_dark_and_in_standby(
 
 @every_bus
 @verifies("lcd.cursor")
-def test_0d_flashes_a_block_at_the_cursor_and_0c_stops_it(display: Display7806A, glass: Glass, lcd: Lcd) -> None:
+def test_0d_flashes_a_block_at_the_cursor_and_0c_stops_it(
+    bench: Bench, bus: str, display: Display7806A, glass: Glass, lcd: Lcd
+) -> None:
     display.write_at(0x41, "AB")
     display.control(cursor=True)
     display.write("C")
     assert_flashes(glass, lcd, lcd.text(1, 1, "ABC"), 1, 4, "after 0DH")
-    display.control(cursor=False)
-    assert_still(glass, lcd, lcd.text(1, 1, "ABC"), "after 0CH")
+    if bus == bench.driver.default_bus:
+        display.control(cursor=False)
+        assert_still(glass, lcd, lcd.text(1, 1, "ABC"), "after 0CH")
+    else:  # it is quicker to stop it while it is lit
+        glass.viewer.film(lcd.flashes_within_s, until=lambda film: bool(lcd.cells[1][4].cut(film[-1].dots).any()))
+        display.control(cursor=False)
+        glass.shows(lcd.text(1, 1, "ABC"), "the glass after 0CH")
 
 
 @verifies("lcd.cursor", "lcd.display-on-off")

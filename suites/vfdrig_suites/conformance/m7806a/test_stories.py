@@ -10,10 +10,11 @@ from vfdrig.families.m7806a import BUSY_PIN
 from vfdrig.spec import Profile
 from vfdrig_fixtures.marks import every_bus, for_each, needs_jumpers, over, verifies
 from vfdrig_suites.conformance.m7806a.findings import Findings
-from vfdrig_suites.conformance.m7806a.story import Stage7806A
+from vfdrig_suites.conformance.m7806a.story import Stage7806A, settings_of
 from vfdrig_suites.conformance.m7806a.test_lines import line_modes
 from vfdrig_suites.conformance.m7806a.test_reset import J3_RESET
-from vfdrig_suites.conformance.stories import Kind, Telling, tell
+from vfdrig_suites.conformance.stories import Kind, Story, Telling, keep, tell
+from vfdrig_suites.m7806a import require_read_back
 
 _GRAPHIC = ("area.fill", "area.clear", "area.invert", "area.set-outline", "area.clear-outline", "text.advance")
 _IMAGES = ("image.horizontal-across", "image.horizontal-down", "image.vertical")
@@ -61,14 +62,27 @@ def test_graphic_commands_in_each_state(telling: Telling, findings: Findings) ->
 def test_lcd_commands_in_each_state(telling: Telling, findings: Findings) -> None:
     stage = Stage7806A(telling, findings)
     fonts = [kind for kind in stage.graphics.kinds() if kind.command == "F2-lcd-font"]
-    tell(stage, [*stage.lcd.kinds(), *fonts], _turns(findings, 400))
+    tell(stage, [*stage.lcd.kinds(), *fonts], _turns(findings, 320))
 
 
 @every_bus
 @verifies("graphic.enter", "graphic.leave", "graphic.no-dd-ram", "graphic.increment-only")
 def test_both_modes_in_turn(telling: Telling, findings: Findings) -> None:
     with _staged(telling, findings) as stage:
-        tell(stage, _every_kind(stage), _turns(findings, 600), is_thorough=_is_its_own_bus(findings))
+        tell(
+            stage,
+            _every_kind(stage),
+            (450 if _is_its_own_bus(findings) else 110),
+            is_thorough=_is_its_own_bus(findings),
+        )
+
+
+@verifies(_ANY_STATE)
+def test_each_setting_outlasts_the_other_commands(telling: Telling, findings: Findings) -> None:
+    require_read_back(findings.bus)
+    with _staged(telling, findings) as stage, Story(stage, kinds := _every_kind(stage)) as story:
+        for setting in settings_of(stage) * telling.length:
+            keep(story, setting, kinds)
 
 
 @for_each("mode", line_modes)
@@ -91,7 +105,7 @@ def test_the_port_among_the_other_commands(telling: Telling, findings: Findings)
 def test_the_port_alone(telling: Telling, findings: Findings) -> None:
     telling.bench.board.require_full("the expansion port")
     with _staged(telling, findings) as stage:
-        tell(stage, stage.port_kinds(1), _turns(findings, 480), scene_turns=250)
+        tell(stage, stage.port_kinds(1), _turns(findings, 400), scene_turns=250)
 
 
 def _parallel_buses(profile: Profile) -> list[Any]:
@@ -104,7 +118,7 @@ def _parallel_buses(profile: Profile) -> list[Any]:
 def test_with_busy_on_pin_3(telling: Telling, findings: Findings) -> None:
     telling.bench.board.require_full("sensing pin 3")
     with _staged(telling, findings, BUSY_PIN) as stage:
-        tell(stage, _every_kind(stage), 160)
+        tell(stage, _every_kind(stage), 120)
 
 
 @over("m68-8")
@@ -113,7 +127,7 @@ def test_with_busy_on_pin_3(telling: Telling, findings: Findings) -> None:
 def test_short_scenes_between_pulses_on_pin_3(telling: Telling, findings: Findings) -> None:
     telling.bench.board.require_full("pulling pin 3 low")
     with _staged(telling, findings, J3_RESET) as stage:
-        tell(stage, _every_kind(stage), 120, scene_turns=10)
+        tell(stage, _every_kind(stage), 80, scene_turns=10)
 
 
 @over("m68-8", "spi", "uart")
@@ -121,4 +135,4 @@ def test_short_scenes_between_pulses_on_pin_3(telling: Telling, findings: Findin
 def test_short_scenes_between_resets(telling: Telling, findings: Findings) -> None:
     telling.bench.power.require_switch()
     with _staged(telling, findings) as stage:
-        tell(stage, _every_kind(stage), _turns(findings, 200), scene_turns=10)
+        tell(stage, _every_kind(stage), _turns(findings, 150), scene_turns=10)

@@ -155,6 +155,12 @@ def test_text_on_a_lit_glass_touches_only_its_cells_and_gaps(
     blanked = lit - written[0].area - written[1].area | written[0] | written[1]
     cursor_rows = union((Area(text.left, 10, text.area.right, 10) for text in written), display.grid)
     readings = {"blanked": blanked, "blanked, with the cursor's row": blanked - cursor_rows, "kept": lit}
+    gaps = [
+        Area.sized(text.left + place * (typeface.width + spacing) + typeface.width, text.top, spacing, typeface.height)
+        for spacing, text in enumerate(written, 1)
+        for place in range(3)
+    ]
+    readings["blanked, but for the gaps"] = blanked | union(gaps, display.grid)
     evidence.observe("text-background", glass.shows_one_of(readings))
 
 
@@ -168,6 +174,9 @@ def test_text_stops_at_the_right_edge(
     display.move_to(x, 7)
     display.write("MHEND OF LINE")
     readings: dict[str, Picture] = {"clipped": typeface.text(x, 7, "MH"), "left out": typeface.text(x, 7, "M")}
+    line = Area(0, 0, display.grid.columns - 1, 6)
+    # The host must reposition it, so it stays on its line. Where on that line is not said.
+    readings["goes on within its line"] = typeface.text(x, 7, "M") | glass.picture() & line - Area.sized(x, 0, 3, 7)
     evidence.observe("text-at-the-right-edge", glass.shows_one_of(readings))
 
 
@@ -182,7 +191,8 @@ def test_the_cursor_takes_the_first_rows_and_the_last_column(
         display.move_to(x, y)
         display.write("H")
     *top, last = (typeface.text(x, y, "H") for x, y in places)
-    readings = {"clipped": union(top, display.grid), "left out": NOTHING}
+    lowered = union((typeface.text(x, typeface.height, "H") for x, _ in places[:-1]), display.grid)
+    readings = {"clipped": union(top, display.grid), "left out": NOTHING, "moved down to fit": lowered}
     seen = glass.picture() & last.area
     whole_or_none = last if seen.on(display.grid).any() else NOTHING
     evidence.observe(

@@ -1,19 +1,22 @@
 """Comparing the glass with what a story has promised, where some dots are open and some may be moving."""
 
+import contextlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from vfdrig.bench import Bench
 from vfdrig.dots import Area, Bitmap, Dots
-from vfdrig.errors import ModuleError
+from vfdrig.errors import LackingError, ModuleError
 from vfdrig.vision.calibration import Snapshot
-from vfdrig_fixtures.checking import Glass
+from vfdrig_fixtures.checking import Evidence, Glass
 
 _LONGEST_S = 2.5  # no datasheet gives a cursor's rate; this sees one that flashes every 2 s
 _BEGUN_S = 0.07  # an earlier frame may have been exposed before the last command showed
 _HALTED_S = 0.15
 _FRAME_GAP_S = 0.05
+_STANDBY_SETTLES_S = 0.1
 _FEWEST_DOTS = 30  # whose light can be measured
 _SEEMS_DIM = 0.85  # of the light at calibration
 _LIGHT_TOLERANCE = 0.125  # of full light
@@ -34,7 +37,7 @@ class Sight:
     lit: Dots
     open: Dots
     is_restless: bool = False  # some of the open dots may be changing
-    blinking: dict[str, Area] = field(default_factory=dict)  # all lit, at least now and then
+    blinking: dict[str, Dots] = field(default_factory=dict)  # all lit, at least now and then
     moving: dict[str, Area] = field(default_factory=dict)
     halted: dict[str, Area] = field(default_factory=dict)
     choices: dict[Area, Dots] = field(default_factory=dict)  # each shows one of a stack of pictures
@@ -71,6 +74,16 @@ def assert_light(glass: Glass, sight: Sight, share: float, turn_up: Callable[[],
         seen = before.over(full)
         if seen.most < share - _LIGHT_TOLERANCE or seen.least > share + _LIGHT_TOLERANCE:
             raise ModuleError(f"the glass gives {seen.value:.0%} of its full light, not {share:.0%}")
+
+
+def assert_standby(bench: Bench, evidence: Evidence) -> None:
+    """Fail if the module certainly draws more than it may with its tube off, on a bench that can tell."""
+    with contextlib.suppress(LackingError):
+        most_ma = evidence.limits.by_name["current:standby"].high
+        if most_ma and bench.power.current().least > most_ma:
+            bench.wait(_STANDBY_SETTLES_S)
+            if (drawn := bench.power.current(1)).least > most_ma:
+                raise ModuleError(f"with its tube off, the module draws {drawn.value:.0f} mA, more than {most_ma:g}")
 
 
 def _look(glass: Glass, sight: Sight, keeps_evidence: bool) -> Snapshot:
@@ -110,7 +123,7 @@ def _unseen(sight: Sight, frames: Sequence[Snapshot]) -> list[str]:
         return len({area.cut(frame.dots).tobytes() for frame in frames})
 
     is_long = frames[-1].time_s - frames[0].time_s >= _HALTED_S
-    unlit = [name for name, area in sight.blinking.items() if not any(area.cut(f.dots).all() for f in frames)]
+    unlit = [name for name, dots in sight.blinking.items() if not any(f.dots[dots].all() for f in frames)]
     return [
         *(f"{name} does not show" for name in unlit),
         *(f"{name} does not move" for name, area in sight.moving.items() if looks(area, frames) < 2),

@@ -40,6 +40,7 @@ class Promise:
         self.grid = grid
         self.lit: Dots = np.zeros((grid.rows, grid.columns), dtype=bool)
         self.open: Dots = self.lit  # these may be lit or not
+        self.is_on = True  # the tube's supply
 
     def situations(self) -> Mapping[str, Hashable]:
         """How each part of the module stands, by its name in the coverage, in more detail than its bytes tell."""
@@ -70,12 +71,15 @@ class Move(Generic[State]):
     is_probe: bool = False  # it is only there to show what earlier moves have done
 
 
+Make = Callable[[State], Sequence[Move[State]]]
+
+
 @dataclass(frozen=True)
 class Kind(Generic[State]):
     """A way to go on from a state: a move, after any others that it needs in order to have a stated effect."""
 
     command: str  # the move's, by its name in the coverage
-    make: Callable[[State], Sequence[Move[State]]]
+    make: Make[State]
     weight: float = 1.0
     part: str = ""  # of the module that it concerns, if it is no command
 
@@ -85,6 +89,20 @@ def follow(start: State, moves: Iterable[Move[State]]) -> State:
     for move in moves:
         move.apply(state)
     return state
+
+
+def in_turn(*steps: Move[State] | Make[State]) -> Make[State]:
+    """Join moves, and ways to make moves, each for the state that those before it leave."""
+
+    def make(state: State) -> list[Move[State]]:
+        moves: list[Move[State]] = []
+        for step in steps:
+            more = [step] if isinstance(step, Move) else step(state)
+            state = follow(state, more)
+            moves += more
+        return moves
+
+    return make
 
 
 @dataclass

@@ -9,7 +9,7 @@ import numpy as np
 from vfdrig.harness.board import ShortCircuitError
 from vfdrig.monitors import breach_in
 from vfdrig_suites.conformance.shrinking import shrink
-from vfdrig_suites.conformance.stories.looking import Sight, WrongDotsError, assert_shows
+from vfdrig_suites.conformance.stories.looking import Sight, WrongDotsError, assert_shows, assert_standby
 from vfdrig_suites.conformance.stories.moves import Kind, Move, State, UnstatedError, follow, suspects_among
 from vfdrig_suites.conformance.stories.stage import Stage
 from vfdrig_suites.conformance.stories.steering import Steering
@@ -48,6 +48,8 @@ class Scene(Generic[State]):
         if stage.is_dark(self.state):
             nothing = np.zeros_like(stage.sight(self.state).lit)
             assert_shows(stage.glass, Sight(nothing, nothing), keeps_evidence=self._keeps_evidence)
+            if not self.state.is_on:
+                assert_standby(stage.bench, stage.glass.evidence)
         if revealing := stage.revealing(self.state):
             if not reveals:
                 return False
@@ -105,9 +107,9 @@ class Story(Generic[State]):
             self.begin_scene()
             self.look()
 
-    def begin_scene(self) -> None:
-        """Reset the module, after a few more moves so that the reset finds it in any state."""
-        for _ in range(_PARTING_TURNS if self._scene else 0):
+    def begin_scene(self, *, is_abrupt: bool = True) -> None:
+        """Reset the module. If that `is_abrupt`, a few more moves come first, so that it finds any state."""
+        for _ in range(_PARTING_TURNS if self._scene and is_abrupt else 0):
             self.scene.play(self.steering.choose(self.scene.state))
         number, self._scene = self._scene.number + 1 if self._scene else 0, None
         self._scene = Scene(self._stage, number)

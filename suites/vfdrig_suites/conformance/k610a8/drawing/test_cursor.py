@@ -190,6 +190,9 @@ def test_clear_eol_clears_the_line_from_the_cursor_to_the_right_edge(
         return {
             "the text's rows": ~Area(left, top, RIGHT, top + height - 1),
             "and the row below": ~Area(left, top, RIGHT, top + height),
+            # Its description says "to the end of the display".
+            "and the lines below": ~(Area(left, top, RIGHT, BOTTOM) | Area(0, top + height, RIGHT, BOTTOM)),
+            "and the next line on": ~(Area(left, top, RIGHT, BOTTOM) | Area(0, top + height + 1, RIGHT, BOTTOM)),
         }
 
     reading = glass.shows_one_of(clear(37, 11), "a lit glass after 0EH in column 37")

@@ -130,6 +130,10 @@ def test_text_does_not_wrap_at_the_right_edge(
         "dropped": fitting,
         "overwrites the last": fitting - last_cell | lettered(face, "N").at(138, 8),
     }
+    # The host must reposition it, so it stays on its line. Where on that line is not said.
+    guesses["goes on within its line"] = fitting - last_cell | glass.picture() & Area(0, 8, 143, 14) - Area(
+        132, 8, 137, 14
+    )
     fate = glass.shows_one_of(guesses, "text written past the right edge")
     display.write("N" * 12)  # enough to carry a one-byte column number round
     further = glass.picture()

@@ -99,6 +99,23 @@ class Scroller:
         start = partial(self.display.scroll, mode, repeats, text)
         return as_ms(time_until(WaitFor.SCROLL, self.bench, self.display, start))
 
+    def go_on_for(self, dots: int) -> int:
+        """Let a halted scroll go about that much further. Returns how far the host's delays may have let it go."""
+        began_s = self.bench.clock.now()
+        self.display.set_scroll_speed(1)
+        self.bench.wait((dots + 0.5) / DOTS_A_SECOND[1])
+        self.display.set_scroll_speed(HALT)
+        return math.ceil((self.bench.clock.now() - began_s) * DOTS_A_SECOND[1])
+
+    def line_pitch(self, face: Typeface) -> int:
+        """How far apart scrolled lines are in the selected font, which is that face. The glass is left clear."""
+        window = Area(3, 0, 60, 39)
+        self.run_out(window, LEFT.code, "H\rH")
+        pitches = {str(pitch): stacked(face, "HH", pitch) for pitch in range(face.height, face.height + 4)}
+        pitch = int(self.shows_just_entered(pitches, window, LEFT))
+        self.display.erase(self.display.grid.area)
+        return pitch
+
     def find(self, text: Bitmap, window: Area) -> Bitmap | None:
         """Where the text is, cut to the window, or None if the glass is dark. Any other picture fails."""
         seen, ink = bounds(self.glass.read()), bounds(text.dots)

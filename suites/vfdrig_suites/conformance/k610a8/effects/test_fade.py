@@ -39,10 +39,10 @@ def test_each_speed_is_slower_and_the_slowest_shows_every_level(fader: Fader, gl
 
 @verifies("k610.fade.level")
 def test_a_fade_stops_at_its_level(bench: Bench, fader: Fader, glass: Glass) -> None:
-    whole_s = fader.film(7, 0, FASTEST)[-1].time_s
+    whole_s = max(fader.film(*ends, FASTEST)[-1].time_s for ends in ((0, 7), (7, 0)))
     for level in (7, 1, 6, 2, 5, 3, 4, 4, 0):
         fader.display.auto_fade(level, FASTEST)
-        bench.wait(2 * whole_s + 0.1)
+        bench.wait(1.3 * whole_s)
         seen = fader.level(glass.viewer.film(0.2 + glass.viewer.settle_s)[-1])
         assert seen == level, f"a fade to level {level} ends at level {seen}"
     fader.display.set_brightness(7)

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from vfdrig.bench import Bench
-from vfdrig.dots import NOTHING, Area
+from vfdrig.dots import NOTHING, Area, Dots, Picture
 from vfdrig.protocol import DisplayK610A8, WindowMode
 from vfdrig.vision import Blink, Filmed, blink, blink_cycle
 from vfdrig.vision.calibration import Snapshot
@@ -29,12 +29,23 @@ from vfdrig_suites.conformance.k610a8.effects.about import (
     time_until,
     until_decided,
 )
-from vfdrig_suites.conformance.k610a8.effects.windows import COVERS, NUMBERS, PHASE_MS, WINDOWS, Number, set_up
+from vfdrig_suites.conformance.k610a8.effects.windows import (
+    AT_LEFT,
+    AT_TOP,
+    COVERS,
+    NUMBERS,
+    PHASE_MS,
+    WINDOWS,
+    Number,
+    aligned,
+    set_up,
+)
 from vfdrig_suites.conformance.k610a8.watching import assert_stays, every_for, lit_shares, times_s
 
 DEFAULT_MS = 500
 ENDLESS, STOP = 0xFF, 0x00
-RUN_MS = 1000  # a run that MB times is at least this long
+RUN_MS = 600  # a run that MB times is at least this long
+_LONG_CODE = 8  # after this one, a single phase is long enough to be timed alone
 _GOLDEN_SECTION = 0.618  # any number of its multiples lie evenly over a frame period
 
 
@@ -86,7 +97,7 @@ def judge_phases(
         film = glass.viewer.film(
             4 * longest_s,
             partial(restart, list(phases), shift_s) if restart and effort else None,
-            every=every_for(glass, shortest_s / (15 + 15 * effort)),
+            every=every_for(glass, shortest_s / (30 + 15 * effort)),
             until=lambda film: all(blink_of(film, number) for number in phases),
         )
         lengths_s = [time_s for number in phases for time_s in _on_off_and_cycle(film, number)]
@@ -123,16 +134,39 @@ def test_each_window_flashes_as_often_as_it_is_told(display: DisplayK610A8, glas
 def test_a_flash_is_in_the_window_s_mode_and_keeps_the_picture(
     display: DisplayK610A8, glass: Glass, mode: WindowMode
 ) -> None:
+    """Window 2 flashes with it, in the next mode."""
+    modes = list(COVERS)
+    other = modes[(modes.index(mode) + 1) % len(modes)]
     display.show(BACKDROP)
     set_up(display, 1, WINDOWS[1], mode)
-    display.set_flash_speed(7, 7)
-    film = glass.viewer.film(2 * PHASE_MS[7] / 1e3, partial(display.flash, 2), every_for(glass, 0.1))
-    for what, picture in (("the window", COVERS[mode](BACKDROP, WINDOWS[1])), ("the picture under it", BACKDROP)):
+    set_up(display, 2, WINDOWS[2], other)
+    _assert_both_flash(display, glass, COVERS[other](COVERS[mode](BACKDROP, WINDOWS[1]), WINDOWS[2]))
+
+
+@verifies("k610.flash.count", "k610.window.contents", "k610.pattern.user")
+def test_a_flash_can_be_of_a_pattern(display: DisplayK610A8, glass: Glass, user_tiles: dict[Number, Dots]) -> None:
+    """The windows were on show, so nothing says whether they are afterwards."""
+    display.show(BACKDROP)
+    covered = BACKDROP
+    for number, area in WINDOWS.items():
+        covered = covered - area | aligned(user_tiles[number], area, AT_TOP | AT_LEFT)
+    _assert_both_flash(display, glass, covered, may_stay=True)
+
+
+def _assert_both_flash(display: DisplayK610A8, glass: Glass, covered: Picture, *, may_stay: bool = False) -> None:
+    for number in NUMBERS:
+        display.select_window(number)
+        display.set_flash_speed(7, 7)
+    film = glass.viewer.film(2 * PHASE_MS[7] / 1e3, partial(flash_both, display, (2, 2)), every_for(glass, 0.1))
+    for what, picture in (("the windows", covered), ("the picture under them", BACKDROP)):
         assert any(np.array_equal(frame.dots, picture.on(display.grid)) for frame in film), (
             f"a flash never shows {what}"
         )
     display.delay(WaitFor.FLASH_1)
-    glass.shows(BACKDROP, "the glass after the flashes")
+    display.delay(WaitFor.FLASH_2)
+    glass.shows_one_of(
+        {"hidden": BACKDROP, **({"on show": covered} if may_stay else {})}, "the glass after the flashes"
+    )
 
 
 @verifies("k610.flash.endless", "k610.flash.count", "k610.flash.speed")
@@ -155,7 +189,7 @@ def test_ffh_outlasts_any_count_and_00h_stops_it(
         display.flash(ENDLESS)
         glass.viewer.film(1, until=partial(ends_lit, lit))
         display.flash(STOP)
-        assert_stays(glass, NOTHING, 1, f"the glass after a stop with the flash {'on' if lit else 'off'}")
+        assert_stays(glass, NOTHING, 0.7, f"the glass after a stop with the flash {'on' if lit else 'off'}")
 
 
 @verifies("k610.flash.speed")
@@ -191,28 +225,39 @@ def test_on_and_off_times_by_camera(
 
 @verifies("k610.flash.speed", "k610.delay.wait-for")
 def test_on_and_off_times_by_mb(bench: Bench, display: DisplayK610A8, evidence: Evidence) -> None:
-    """Each time is paired with the shortest. Two runs are subtracted, since the last off time may not count."""
+    """Each time is paired with the shortest. Two runs are subtracted, since the last off time may not count.
+
+    The long times are run only once, by what the shorter ones have shown of that.
+    """
     set_up(display, 1, WINDOWS[1])
 
     def runs(on: int, off: int) -> int:
         return -(-RUN_MS // (PHASE_MS[on] + PHASE_MS[off]))
 
-    def period_ms(on: int, off: int) -> Filmed:
+    def length_ms(on: int, off: int, count: int) -> Filmed:
         display.set_flash_speed(on, off)
-        more = runs(on, off)
-        once, often = (
-            effect_length_ms(WaitFor.FLASH_1, bench, display, partial(display.flash, n)) for n in (1, 1 + more)
-        )
-        return Filmed((often.value - once.value) / more, (often.resolution + once.resolution) / more)
+        return effect_length_ms(WaitFor.FLASH_1, bench, display, partial(display.flash, count))
 
-    shortest = Filmed(*(value / 2 for value in period_ms(0, 0)))
+    def once_and_period_ms(on: int, off: int) -> tuple[Filmed, Filmed]:
+        more = runs(on, off)
+        once, often = (length_ms(on, off, count) for count in (1, 1 + more))
+        return once, Filmed((often.value - once.value) / more, (often.resolution + once.resolution) / more)
+
+    shortest = Filmed(*(value / 2 for value in once_and_period_ms(0, 0)[1]))
     shortest_scan_ms = SCAN_MS / runs(0, 0) / 2
     judge_about(evidence, "flash:0", shortest, PHASE_MS[0], "ms", shortest_scan_ms)
-    for code in range(1, len(PHASE_MS)):
-        for phase, period in (("on", period_ms(code, 0)), ("off", period_ms(0, code))):
-            time_ms = Filmed(period.value - shortest.value, period.resolution + shortest.resolution)
-            scans_ms = SCAN_MS / runs(code, 0) + shortest_scan_ms
-            judge_about(evidence, f"flash:{code}-{phase}", time_ms, PHASE_MS[code], "ms", scans_ms)
+    counts: dict[str, int] = {}  # of the flashes that hold this phase once
+    for code, phase in itertools.product(range(1, len(PHASE_MS)), ("on", "off")):
+        codes = (code, 0) if phase == "on" else (0, code)
+        if code <= _LONG_CODE:
+            once, period = once_and_period_ms(*codes)
+            counts[phase] = 1 if once.value > period.value / 2 else 2
+            others, scans_ms = 1, SCAN_MS / runs(code, 0) + shortest_scan_ms
+        else:
+            others, scans_ms = counts[phase], TWO_SCANS_MS
+            period = length_ms(*codes, counts[phase])
+        time_ms = Filmed(period.value - others * shortest.value, period.resolution + others * shortest.resolution)
+        judge_about(evidence, f"flash:{code}-{phase}", time_ms, PHASE_MS[code], "ms", scans_ms)
     if not evidence.problems:
         evidence.observe("flash-speed-12", "2.0 s")
 

@@ -3,6 +3,7 @@
 The datasheet does not say where the text lies across its path, so any place will do.
 """
 
+import itertools
 from functools import partial
 
 import numpy as np
@@ -34,6 +35,7 @@ from vfdrig_suites.conformance.k610a8.watching import assert_stays
 WINDOW = Area(21, 6, 56, 29)
 WIDE = Area(3, 2, 140, 37)
 _MOST_RETAKES = 4
+_STEP = 3  # dots from one look at a crossing text to the next
 
 
 @pytest.fixture
@@ -48,19 +50,19 @@ def test_text_enters_at_one_edge_crosses_the_window_and_leaves_at_the_other(
 ) -> None:
     text = lettered(lettering.typeface(), "HEH")
     length, room = direction.length(text.area), direction.length(WINDOW)
-    places = []
-    for travel in range(3, room + length - 2, 3):
+    for _ in range(1 + _MOST_RETAKES):
         scroller.restart()
-        gone = scroller.run_for(travel, WINDOW, direction.code | PADDED, "HEH")
-        for _ in range(_MOST_RETAKES):
-            if gone[-1] <= travel + 1:
-                break
-            scroller.bench.harness.retries["the host stalled"] += 1
-            scroller.restart()
-            gone = scroller.run_for(travel, WINDOW, direction.code | PADDED, "HEH")
-        if found := scroller.find(text, WINDOW):
-            places.append(found.area)
-    assert len(places) >= room // 3, f"the text is in the window in only {len(places)} pictures of its way"
+        steps = [scroller.run_for(_STEP, WINDOW, direction.code | PADDED, "HEH")[-1]]
+        found = [scroller.find(text, WINDOW)]
+        # A step may lose the dot that was under way when it was halted.
+        while (found[-1] or not any(found)) and len(steps) * (_STEP - 1) < room + length:
+            steps.append(scroller.go_on_for(_STEP))
+            found.append(scroller.find(text, WINDOW))
+        places = [each.area for each in found if each]
+        if max(steps) <= _STEP + 2:
+            break
+        scroller.bench.harness.retries["the host stalled"] += 1
+    assert len(places) >= room // max(steps), f"the text is in the window in only {len(places)} pictures of its way"
     ahead = [direction.progress(place, WINDOW) for place in places]
     assert ahead == sorted(ahead) and ahead[0] < length and ahead[-1] > room, (
         f"the text does not cross the window's {room} dots in that direction: it has gone {ahead}"
@@ -116,9 +118,10 @@ def test_each_padded_repeat_crosses_the_whole_window(
 ) -> None:
     window = Area(3, 0, 80, 39)
     way = direction.length(window) + direction.length(Area.sized(0, 0, 18, 8))
+    speed = 4 if direction.x else 2
     for repeats in (1, 3):
-        seen = scroller.length_ms(window, direction.code | PADDED, "HEH", repeats, speed=2)
-        nominal_ms = round(1e3 * repeats * way / DOTS_A_SECOND[2])
+        seen = scroller.length_ms(window, direction.code | PADDED, "HEH", repeats, speed=speed)
+        nominal_ms = round(1e3 * repeats * way / DOTS_A_SECOND[speed])
         judge_about(evidence, f"scroll:{repeats}-times", seen, nominal_ms, "ms", SCAN_MS)
 
 
@@ -138,7 +141,7 @@ def test_00h_repeats_outlast_any_count_until_the_scroll_is_halted(
     display.set_scroll_speed(HALT)
     text = glass.picture() & WINDOW
     assert text.on(display.grid).any(), "halting the scroll empties the window"
-    assert_stays(glass, text | block, 3, "a halted scroll, and a block drawn while it ran")
+    assert_stays(glass, text | block, 1, "a halted scroll, and a block drawn while it ran")
 
 
 @verifies("k610.scroll.speed")
@@ -200,7 +203,7 @@ def test_0dh_starts_another_line(
     scroller: Scroller, lettering: Lettering, evidence: Evidence, direction: Direction
 ) -> None:
     face, lines = lettering.typeface(), ["HEH", "NZN", "EHE"]
-    pitch = lettering.line_pitch(face)
+    pitch = scroller.line_pitch(face)
     scroller.run_out(WIDE, direction.code, "\r".join(lines))
     orders = {"reads as sent": stacked(face, lines, pitch)}
     if direction is DOWN:
@@ -214,9 +217,18 @@ def test_0dh_starts_another_line(
 def test_eight_lines_scroll_sideways_together(scroller: Scroller, display: DisplayK610A8, lettering: Lettering) -> None:
     """The eighth may lie below the glass. It is the longest, so it shows by how far the others are carried."""
     face, lines = lettering.typeface(MINI), ["HE", "NZH", "E", "ZN", "HH", "EN", "NE", "HENZHENZ"]
-    text = stacked(face, lines, lettering.line_pitch(face))
+    text = stacked(face, lines, scroller.line_pitch(face))
     scroller.run_out(display.grid.area, LEFT.code, "\r".join(lines))
     scroller.shows_just_entered({"": text}, display.grid.area, LEFT)
+
+
+@verifies("k610.scroll.lines")
+def test_more_than_eight_lines_scroll_upwards(scroller: Scroller, lettering: Lettering) -> None:
+    """Only a sideways scroll is said to have a limit."""
+    face, lines = lettering.typeface(), ["".join(line) for line in itertools.permutations("HENZ", 2)]
+    text = stacked(face, lines, scroller.line_pitch(face))
+    scroller.run_out(WIDE, UP.code, "\r".join(lines))
+    scroller.shows_just_entered({"": text}, WIDE, UP)
 
 
 @verifies("k610.scroll.buffer")

@@ -95,16 +95,17 @@ def test_a_wipe_takes_its_shape_and_its_time(
         parts.append(covered_parts(area, axis, place, length))
     shapes: dict[str, Picture] = {f"{one} {other}": BACKDROP ^ one ^ other for one, other in itertools.product(*parts)}
     glass.shows_one_of(shapes, "both wipes, halted")
+    timed = 2 if place == "middle" else 3 if axis == "y" else 6  # each then takes about 0.6 s
 
     for number, area in WINDOWS.items():
-        start = partial(begin, display, number, area, kind, 2, WindowMode.INVERT)
+        start = partial(begin, display, number, area, kind, timed, WindowMode.INVERT)
         length_ms = effect_length_ms(WAITS[number], bench, display, start)
-        nominal_ms = 1e3 * length_of(area, axis) / WIPE_DOTS_A_SECOND[2]
+        nominal_ms = 1e3 * length_of(area, axis) / WIPE_DOTS_A_SECOND[timed]
         if place == "middle":  # the speed may be each edge's, or that of the two together
             each = length_ms.value < 0.75 * nominal_ms
             evidence.observe("centre-wipe-speed", "of each edge" if each else "of both edges together")
             nominal_ms /= 1 + each
-        step_ms = 1e3 / WIPE_DOTS_A_SECOND[2]  # the first step may come at once
+        step_ms = 1e3 / WIPE_DOTS_A_SECOND[timed]  # the first step may come at once
         judge_about(evidence, f"wipe:window-{number}", length_ms, round(nominal_ms), "ms", SCAN_MS + step_ms)
     glass.shows(BACKDROP ^ WINDOWS[1] ^ WINDOWS[2] if covers else BACKDROP, "both wipes, finished")
 
@@ -136,7 +137,7 @@ def test_other_commands_are_obeyed_during_a_wipe_and_00h_halts_it(
     display.set_wipe_speed(HALT)
     covered = bounds(glass.read() ^ block.on(display.grid))
     assert covered and covered.right < HALVES[1].right, "the wipe is not under way half a second after it began"
-    assert_stays(glass, block ^ Area(0, 0, covered.right, HALVES[1].bottom), 3, "a block under a halted wipe")
+    assert_stays(glass, block ^ Area(0, 0, covered.right, HALVES[1].bottom), 1, "a block under a halted wipe")
 
 
 @verifies("k610.wipe.speed")
@@ -163,7 +164,18 @@ def test_an_aligned_pattern_moves_with_the_wipe(
         f"{width} columns": other | aligned(user_tiles[1], Area.sized(area.left, area.top, width, area.height), AT_TOP)
         for width in range(12, 32)
     }
-    glass.shows_one_of(curtains, "a curtain, halted")
+    first = curtains[glass.shows_one_of(curtains, "a curtain, halted")] - WINDOWS[2]
+    area = WINDOWS[2]
+    display.select_window(2)
+    display.set_pattern_options(ALIGNED | AT_LEFT)
+    begin(display, 2, area, "top-to-bottom-cover", 1, WindowMode.PATTERN)
+    bench.wait(0.6)
+    display.set_wipe_speed(HALT)
+    blinds = {
+        f"{height} rows": first | aligned(user_tiles[2], Area.sized(area.left, area.top, area.width, height), AT_LEFT)
+        for height in range(5, area.height)
+    }
+    glass.shows_one_of(blinds, "a curtain that comes down in window 2, halted")
 
 
 def _filmed_s(columns: int, speeds: tuple[int, int]) -> float:

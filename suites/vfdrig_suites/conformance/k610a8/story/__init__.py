@@ -2,7 +2,12 @@
 
 from vfdrig_suites.conformance.k610a8.story.drawing_moves import write_mode
 from vfdrig_suites.conformance.k610a8.story.findings import Habits, find_habits
-from vfdrig_suites.conformance.k610a8.story.plots import tell_of_macros, tell_of_the_lock, with_the_shared_macro
+from vfdrig_suites.conformance.k610a8.story.plots import (
+    tell_of_macros,
+    tell_of_the_lock,
+    tell_of_the_settings,
+    with_the_shared_macro,
+)
 from vfdrig_suites.conformance.k610a8.story.retelling import RetellerK610A8
 from vfdrig_suites.conformance.k610a8.story.stage import StageK610A8
 from vfdrig_suites.conformance.k610a8.story.state import State
@@ -20,6 +25,7 @@ __all__ = [
     "select",
     "tell_of_macros",
     "tell_of_the_lock",
+    "tell_of_the_settings",
     "with_the_shared_macro",
     "write_mode",
 ]

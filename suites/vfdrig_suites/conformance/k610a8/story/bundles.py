@@ -3,19 +3,20 @@
 import contextlib
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from vfdrig.dots import Area
-from vfdrig.protocol import HEX_PREFIX
+from vfdrig.protocol import HEX_PREFIX, RUN_MACRO
 from vfdrig_suites.conformance.k610a8.story.drawing_moves import INVERT, area_command, step, write_mode
 from vfdrig_suites.conformance.k610a8.story.line import WAITING, Line
 from vfdrig_suites.conformance.k610a8.story.state import State, values_of
 from vfdrig_suites.conformance.k610a8.story.unit_moves import REPLYING
-from vfdrig_suites.conformance.stories import Dice, Kind, Move, UnstatedError, follow, require
+from vfdrig_suites.conformance.stories import Dice, Kind, Make, Move, UnstatedError, follow, require
 
 BUFFER_BYTES = 256
-_ENDING_BYTES, _MOST_DRAWS = 7, 150
-_LEFT_OUT = ("19", "0F", "01")  # they would hide the rest, or leave the macro
+_ENDING_BYTES, _BEHIND_A_REPLY, _MOST_DRAWS = 7, 50, 150
+SHARED_NUMBER = 1  # of a short macro that may be run in any state
+_LEFT_OUT = ("19", "0F")  # they would hide what came before
 
 
 @dataclass
@@ -30,15 +31,19 @@ class Bundler:
         kinds = [kind for kind in self.kinds if kind.command not in _LEFT_OUT]
         self._deck = itertools.cycle([kinds[index] for index in self.dice.rng.permutation(len(kinds))])
 
-    def moves(self, state: State, size: int, *, may_wait: bool, most_replies: int) -> list[Move[State]]:
+    def moves(
+        self, state: State, size: int, *, is_macro: bool, most_replies: int, first: Sequence[Move[State]] = ()
+    ) -> list[Move[State]]:
         """Exactly so many bytes, of which the last one shows. None is 60H, whose meaning in a macro is not said."""
-        moves: list[Move[State]] = []
-        room = size - _ENDING_BYTES
+        moves, state = list(first), follow(state, first)
+        room = size - _ENDING_BYTES - len(values_of(first))
         for kind in itertools.islice(self._deck, _MOST_DRAWS):
             with contextlib.suppress(UnstatedError):
                 more = [move for move in kind.make(state) if move.tokens]
                 require(len(values := values_of(more)) <= room and HEX_PREFIX not in values)
-                require(may_wait or not any(move.requirement == WAITING for move in more))
+                require(is_macro or not any(move.requirement == WAITING for move in more))
+                # Nothing says whether a macro goes on after it has called another.
+                require(kind.command != RUN_MACRO or (not is_macro and values == bytes([SHARED_NUMBER])))
                 require(sum(move.requirement in REPLYING for move in (*moves, *more)) <= most_replies)
                 state, room = follow(state, more), room - len(values)
                 moves += more
@@ -53,10 +58,20 @@ class Bundler:
                 return [*moves, ending]
         raise UnstatedError
 
-    def burst(self, line: Line, most_replies: int, state: State) -> list[Move[State]]:
+    def burst(self, line: Line, most_replies: int, reset: Move[State], state: State) -> list[Move[State]]:
+        """Some start with 19H, which must leave the rest in the buffer."""
         size = _ENDING_BYTES + self.dice.size("burst", BUFFER_BYTES - _ENDING_BYTES, 40)
-        moves = self.moves(state, size, may_wait=False, most_replies=most_replies)
-        return [bundle("k610.buffer.size", lambda _: moves, lambda _: line.send_behind_a_delay(values_of(moves)))]
+        first = [reset] if size > _ENDING_BYTES and self.dice.chance(0.25) else []
+        moves = self.moves(state, size, is_macro=False, most_replies=most_replies, first=first)
+        burst = bundle("k610.buffer.size", lambda _: moves, lambda _: line.send_behind_a_delay(values_of(moves)))
+        return [replace(burst, hides=bool(first))]
+
+    def behind_a_held_reply(self, line: Line, asking: Make[State], state: State) -> list[Move[State]]:
+        """HB holds the reply to a request back while other commands follow."""
+        *before, request = asking(state)
+        moves = self.moves(follow(state, before), _BEHIND_A_REPLY, is_macro=False, most_replies=1, first=[request])
+        held = bundle("k610.handshake.hb", lambda _: moves, lambda _: line.send_with_hb_high(values_of(moves)))
+        return [*before, held]
 
 
 def bundle(

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from vfdrig.dots import Area, Bitmap, Grid, Picture, dot
+from vfdrig.dots import ALL, NOTHING, Area, Bitmap, Grid, Picture, dot
 from vfdrig.protocol import (
+    AND,
     BACKWARDS,
     CURSOR_FLASHES,
     CURSOR_ON,
@@ -15,6 +16,7 @@ from vfdrig.protocol import (
     OVERWRITE,
     TEXT,
     VERTICAL_DATA,
+    XOR,
 )
 from vfdrig_suites.conformance.images import image_picture
 from vfdrig_suites.conformance.k610a8.drawing import ORDERS, PENS, data_for, order_of, some_data, written_from
@@ -190,7 +192,8 @@ def area_command(code: int, area: Area) -> Move[State]:
     name, result = _AREAS[code]
 
     def apply(state: State) -> None:
-        _draw_solid(state, area, lambda before: result(before, area))
+        draw = state.draw_in if code == INVERT else partial(_draw_solid, state)  # no pen makes sense of inverting
+        draw(area, lambda before: result(before, area))
         state.move_to(None, None)
 
     return sends(f"k610.area.{name}", [code, *corners(area)], apply)
@@ -225,6 +228,9 @@ def clear_line() -> Move[State]:
     def apply(state: State) -> None:
         x, top = known(state.x), known(state.y) - state.top_line_y
         line = Area(x, top, state.grid.columns - 1, top + state.font.face.height - 1)
+        below = Area(0, line.bottom + 1, line.right, state.grid.rows - 1)
+        if state.habits.clears_lines_below and below.top <= below.bottom:
+            _draw_solid(state, below, lambda before: before - below, lambda before: before - _below_its_top(below))
         _draw_solid(state, line, lambda before: before - line, lambda before: before - _with_the_row_below(line))
         state.move_to(None, None)
 
@@ -261,9 +267,14 @@ def graphic_write(data: bytes) -> Move[State]:
 
 
 def _draw_solid(state: State, area: Area, *results: Callable[[Picture], Picture]) -> None:
-    """It is not said whether the pen acts on these."""
-    either = (lambda before: before | area, lambda before: before - area) if state.pen else ()
-    state.draw_in(area, *results, *either)
+    """It is not said whether the pen acts on these, as it does on graphic data."""
+    with_the_pen = [partial(_with_the_pen, state.pen, result) for result in results if state.pen]
+    state.draw_in(area, *results, *with_the_pen)
+
+
+def _with_the_pen(pen: int, result: Callable[[Picture], Picture], before: Picture) -> Picture:
+    ones, zeros = result(NOTHING), ~result(ALL)
+    return before - zeros if pen == AND else before ^ ones if pen == XOR else before | ones
 
 
 def _written_with(pen: Callable[[Picture, Bitmap], Picture], written: Bitmap, before: Picture) -> Picture:
@@ -272,3 +283,7 @@ def _written_with(pen: Callable[[Picture, Bitmap], Picture], written: Bitmap, be
 
 def _with_the_row_below(area: Area) -> Area:
     return Area(area.left, area.top, area.right, area.bottom + 1)
+
+
+def _below_its_top(area: Area) -> Picture:
+    return area - Area(area.left, area.top, area.right, area.top)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from vfdrig.dots import Area
-from vfdrig.protocol import DEFINE_MACRO, ESCAPE, RUN_MACRO
-from vfdrig_suites.conformance.k610a8.story.bundles import bundle
+from vfdrig.protocol import DEFINE_MACRO, ESCAPE, RUN_MACRO, Token
+from vfdrig_suites.conformance.k610a8.story.bundles import SHARED_NUMBER, bundle
 from vfdrig_suites.conformance.k610a8.story.drawing_moves import INVERT, area_command, move_to
 from vfdrig_suites.conformance.k610a8.story.line import Line
 from vfdrig_suites.conformance.k610a8.story.state import State, sends, values_of
@@ -13,7 +13,7 @@ from vfdrig_suites.conformance.stories import Dice, Kind, Move, require
 from vfdrig_suites.k610a8 import driver_of
 
 # Several stories share this one, to spare the EEPROM. It may be run in any state.
-SHARED_NUMBER, SHARED = 1, (area_command(INVERT, Area(130, 2, 141, 6)), move_to(31, 30))
+SHARED = (area_command(INVERT, Area(130, 2, 141, 6)), move_to(31, 30))
 _STRAY = (area_command(INVERT, Area(2, 2, 40, 20)),)
 
 
@@ -68,7 +68,8 @@ class EepromMoves:
             require(number in state.macros)
             return state.macros[number]
 
-        return bundle("k610.macro.run", moves_in, lambda _: self.line.run_macro(number))
+        running = bundle("k610.macro.run", moves_in, lambda _: self.line.run_macro(number))
+        return replace(running, tokens=[Token(number)])
 
     def define(self, number: int, moves: Sequence[Move[State]], requirement: str = "k610.macro.define") -> Move[State]:
         """It writes the EEPROM."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vfdrig.bench import Bench
 from vfdrig.dots import Area, Dots
 from vfdrig.errors import ModuleError
 from vfdrig.protocol import DisplayK610A8, WindowMode
@@ -17,11 +18,12 @@ from vfdrig_suites.conformance.k610a8.effects import (
     NUMBERS,
     SLOWEST,
     TILE,
+    Scroller,
     measured_fader,
     set_up,
     tiles_of,
 )
-from vfdrig_suites.conformance.k610a8.lettering import LETTERS, MINI, Lettering
+from vfdrig_suites.conformance.k610a8.lettering import LETTERS, MINI, SMALL, Lettering
 from vfdrig_suites.conformance.k610a8.watching import every_for
 from vfdrig_suites.conformance.typeface import Typeface
 
@@ -50,18 +52,36 @@ class Habits:
     pattern_order: str  # a name among `tiles_of`
     pattern_origin: tuple[int, int]  # of a pattern that is not aligned
     lights: Sequence[float]  # of each level, as a share of the full one
-    fades_s: Sequence[float]  # from full to dark, at each speed
+    fades_s: Sequence[float]  # between full and dark, at each speed
+    scroll_gap: int = 0  # rows by which scrolled lines are further apart than a line feed goes
+    clears_lines_below: bool = False  # 0EH does
 
 
-def find_habits(display: DisplayK610A8, glass: Glass) -> Habits:
+def find_habits(bench: Bench, display: DisplayK610A8, glass: Glass) -> Habits:
     """The module must be just reset."""
     lettering = Lettering(display, glass, glass.evidence)
     fonts = {name: find_font(lettering, name) for name in display.profile.fonts}
     fader, every = measured_fader(display, glass), every_for(glass, _FADE_STEP_S)
     fades_s = [fader.film(7, 0, speed, every)[-1].time_s for speed in range(SLOWEST + 1)]
+    upwards = max(fader.film(0, 7, 0, every)[-1].time_s / fades_s[0], 1)
+    fades_s = [upwards * each_s for each_s in fades_s]
     display.reset()
-    lights = [light / fader.lights[-1] for light in fader.lights]
-    return Habits(fonts, display.text_gap, *find_patterns(display, glass), lights, fades_s)
+    lights, small = [light / fader.lights[-1] for light in fader.lights], fonts[SMALL]
+    scroll_gap = Scroller(bench, display, glass).line_pitch(small.face) - small.pitch
+    clears_lines_below = find_whether_0eh_clears_below(display, glass)
+    return Habits(
+        fonts, display.text_gap, *find_patterns(display, glass), lights, fades_s, scroll_gap, clears_lines_below
+    )
+
+
+def find_whether_0eh_clears_below(display: DisplayK610A8, glass: Glass) -> bool:
+    """The glass is left clear."""
+    display.fill(display.grid.area)
+    display.move_to(0, 10)
+    display.clear_to_end_of_line()
+    is_cleared = not glass.read()[-1].any()
+    display.erase(display.grid.area)
+    return is_cleared
 
 
 def find_patterns(display: DisplayK610A8, glass: Glass) -> tuple[dict[int, Dots], str, tuple[int, int]]:

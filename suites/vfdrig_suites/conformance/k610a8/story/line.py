@@ -4,12 +4,13 @@ import contextlib
 import math
 import random
 from collections.abc import Callable, Iterator
+from typing import cast
 
 from vfdrig.bench import Bench
 from vfdrig.errors import ModuleError
 from vfdrig.estimate import Estimate
 from vfdrig.families.k610a8 import when_ready
-from vfdrig.harness.links import Byte
+from vfdrig.harness.links import Byte, UartLink
 from vfdrig.protocol import ESCAPE, MOST_PACKET_BYTES, OPEN_ENDED, DisplayK610A8, packet
 from vfdrig_suites.conformance.k610a8.effects import SCAN_S, WaitFor
 from vfdrig_suites.conformance.k610a8.story.progress import Effect, Moment
@@ -65,7 +66,18 @@ class Line:
             self.bench.wait(SCAN_S)  # until the delay has left the buffer
             data, display.in_digits = display.encode(*values), spelt
             display.channel.write([_hurried(byte) for byte in data])
-            self.bench.wait(steps * _STEP_S.most + sum(byte.timed_ns for byte in data) / 1e9)
+            lasts_s = (SCAN_S if byte.busy_us == OPEN_ENDED else byte.timed_ns / 1e9 for byte in data)
+            self.bench.wait(steps * _STEP_S.most + sum(lasts_s))
+
+    def send_with_hb_high(self, values: bytes) -> None:
+        """Over the UART. Their reply must wait until HB has fallen again, which it has when this returns."""
+        link = cast(UartLink, self.display.channel.link)
+        link.hold_off(True)
+        try:
+            self.send(values)
+            assert_bytes(link.read(1, patience_s=SCAN_S), b"", "TXD while HB is high")
+        finally:
+            link.hold_off(False)
 
     def stamp(self, moment: Moment) -> Callable[[State], None]:
         """The `then` of a move whose time counts."""
@@ -86,14 +98,14 @@ class Line:
         return sends("k610.delay.time", values, play=play, then=judge)
 
     def waiting(
-        self, code: WaitFor, effect_of: Callable[[State], Effect | None], end: Callable[[State], None]
+        self, code: WaitFor, effect_of: Callable[[State], Effect | None], end: Callable[[State], None], within_s: float
     ) -> Move[State]:
         """The move that waits for an effect. If there is none, or an endless one, it must not wait."""
         values, what = bytes([ESCAPE, 0x9F, code]), f"the wait for {code.name.lower().replace('_', ' ')}"
 
         def apply(state: State) -> None:
             if (effect := effect_of(state)) and not effect.is_endless:
-                require(effect.longest_s <= LONGEST_WAIT_S and state.is_on)
+                require(effect.longest_s <= within_s and state.is_on)
                 end(state)
             require(not (effect and effect.is_lost))
 

@@ -1,4 +1,4 @@
-"""The stories that write a K610A8's EEPROM. They do so a fixed number of times, however long they are."""
+"""A K610A8's stories that follow a plan. Those that write its EEPROM do so a fixed number of times."""
 
 import contextlib
 import itertools
@@ -6,12 +6,13 @@ from typing import Any
 
 from vfdrig.bench import Bench
 from vfdrig.protocol import DisplayK610A8
-from vfdrig_suites.conformance.k610a8.story.bundles import Bundler
-from vfdrig_suites.conformance.k610a8.story.eeprom_moves import SHARED, SHARED_NUMBER
+from vfdrig_suites.conformance.k610a8.story.bundles import SHARED_NUMBER, Bundler
+from vfdrig_suites.conformance.k610a8.story.eeprom_moves import SHARED
+from vfdrig_suites.conformance.k610a8.story.settings import Settings
 from vfdrig_suites.conformance.k610a8.story.stage import StageK610A8
 from vfdrig_suites.conformance.k610a8.story.state import State, values_of
-from vfdrig_suites.conformance.stories import Kind, Move, Story, UnstatedError, as_probes, follow
-from vfdrig_suites.k610a8 import connect, driver_of
+from vfdrig_suites.conformance.stories import Kind, Move, Story, UnstatedError, as_probes, follow, keep, show
+from vfdrig_suites.k610a8 import connect, driver_of, store_macro
 
 _SURE_BYTES, _LONGEST = 472, 255  # of all macros together, and of one
 _FORBIDDEN_NUMBER = 2
@@ -23,7 +24,7 @@ def with_the_shared_macro(bench: Bench, bus: str, **settings: Any) -> DisplayK61
     is_there = driver_of(bench).socket.ledger.macros.get(SHARED_NUMBER) == values_of(SHARED)
     display = connect(bench, bus, keep_macros=is_there, **settings)
     if not is_there:
-        display.define_macro(SHARED_NUMBER, values_of(SHARED))
+        store_macro(bench, display, SHARED_NUMBER, values_of(SHARED))
     return display
 
 
@@ -72,12 +73,36 @@ def tell_of_macros(stage: StageK610A8) -> None:
         story.tell(30)
 
 
+def tell_of_the_settings(stage: StageK610A8) -> None:
+    """Show that each setting and effect outlasts the other commands, and that each reset undoes the settings."""
+    settings = Settings(stage)
+    bystanders, standing = settings.bystanders(), settings.standing()
+    with Story(stage, stage.kinds()) as story:
+        for setting in [*standing, *settings.others(), *settings.effects()] * stage.telling.length:
+            keep(story, setting, bystanders)
+        story.begin_scene(is_abrupt=False)
+        for source in ("19H", "the supply or /RES", "the other of them"):
+            for setting in standing:
+                story.scene.play(setting.set_up(story.scene.state))
+            if source == "19H":
+                story.scene.play([stage.unit.reset()])
+            else:
+                story.begin_scene(is_abrupt=False)
+            for setting in standing:
+                show(story, setting)
+
+
 def _macro(stage: StageK610A8, bundler: Bundler, state: State, size: int) -> list[Move[State]]:
-    """One that may be run after 19H."""
+    """One that may be run after 19H. The longest also start with it, which must not end them."""
+    reset = stage.unit.reset()
     while True:
         with contextlib.suppress(UnstatedError):
             return bundler.moves(
-                follow(state, [stage.unit.reset()]), size, may_wait=True, most_replies=int(stage.can_answer)
+                follow(state, [reset]),
+                size,
+                is_macro=True,
+                most_replies=int(stage.can_answer),
+                first=[reset] * (size == _LONGEST),
             )
 
 

@@ -30,7 +30,13 @@ from vfdrig_suites.conformance.images import image_length
 from vfdrig_suites.conformance.k610a8.drawing import order_of
 from vfdrig_suites.conformance.k610a8.lettering import Lettering
 from vfdrig_suites.conformance.k610a8.story import drawing_moves, unit_moves, window_moves
-from vfdrig_suites.conformance.k610a8.story.findings import Font, Habits, find_font, find_patterns
+from vfdrig_suites.conformance.k610a8.story.findings import (
+    Font,
+    Habits,
+    find_font,
+    find_patterns,
+    find_whether_0eh_clears_below,
+)
 from vfdrig_suites.conformance.k610a8.story.state import FULL, State, Style
 from vfdrig_suites.conformance.replaying import Command, Reteller, if_shown, small_areas
 from vfdrig_suites.conformance.stories import Move, Sight, UnstatedError, follow, require
@@ -155,10 +161,11 @@ class RetellerK610A8(Reteller[State]):
 
     @cached_property
     def _habits(self) -> Habits:
-        """Only its fonts and patterns, as it shows them over the bench's own bus."""
+        """Only what still pictures need, as it shows them over the bench's own bus."""
         fonts = {name: font for name in self._bench.profile.fonts if (font := if_shown(partial(self._font, name)))}
         patterns = if_shown(lambda: find_patterns(self._reset(), self._glass)) or ({}, "", (0, 0))
-        return Habits(fonts, int(self._driver.readings["text-row"] != "at"), *patterns, (), ())
+        clears_below = bool(if_shown(lambda: find_whether_0eh_clears_below(self._reset(), self._glass)))
+        return Habits(fonts, int(self._driver.readings["text-row"] != "at"), *patterns, (), (), 0, clears_below)
 
     def _font(self, name: str) -> Font:
         return find_font(Lettering(self._reset(), self._glass, self._glass.evidence), name)

@@ -69,6 +69,10 @@ class ScrollMoves:
             moves.append(self.speed(FASTEST_VERTICALLY))
         return [*moves, self._scroll(direction, mode, repeats, lines)]
 
+    def sideways(self, text: bytes, state: State) -> list[Move[State]]:
+        """Once, through window 1 as it is, which is cleared first so that the text can be judged where it ends."""
+        return [area_command(CLEAR, known(state.windows[1].area)), self._scroll(LEFT, LEFT.code, 1, [text])]
+
     def speed(self, code: int) -> Move[State]:
         moment = Moment()
 
@@ -81,7 +85,7 @@ class ScrollMoves:
 
         return sends("k610.scroll.speed", [ESCAPE, 0x91, code], apply, then=self.line.stamp(moment))
 
-    def finishing(self, state: State) -> list[Move[State]]:
+    def finishing(self, state: State, within_s: float = LONGEST_WAIT_S) -> list[Move[State]]:
         """Wait for it, and first make it quicker if that would take long."""
 
         def end(state: State) -> None:
@@ -90,11 +94,13 @@ class ScrollMoves:
 
         require((scroll := state.scroll) or self.dice.chance(0.1))
         moves = []
-        if scroll and not scroll.effect.is_endless and scroll.effect.longest_s > LONGEST_WAIT_S:
+        if scroll and not scroll.effect.is_endless and scroll.effect.longest_s > within_s:
             moves = [self.speed(FASTEST_VERTICALLY if scroll.is_vertical else _FASTEST)]
         return [
             *moves,
-            self.line.waiting(WaitFor.SCROLL, lambda state: state.scroll.effect if state.scroll else None, end),
+            self.line.waiting(
+                WaitFor.SCROLL, lambda state: state.scroll.effect if state.scroll else None, end, within_s
+            ),
         ]
 
     def _scroll(self, direction: Direction, mode: int, repeats: int, lines: list[bytes]) -> Move[State]:
@@ -104,8 +110,8 @@ class ScrollMoves:
             area, text, font = known(state.windows[1].area), _stacked(state, lines), state.font
             require(not state.windows[1].wipe and _fits(state, text.area, area, direction))
             require(direction.x or state.scroll_code <= FASTEST_VERTICALLY)
-            length = text.area.width if direction.x else len(lines) * font.pitch
-            cell = font.face.width + known(state.style.spacing) if direction.x else font.pitch
+            length = text.area.width if direction.x else len(lines) * state.scroll_pitch
+            cell = font.face.width + known(state.style.spacing) if direction.x else state.scroll_pitch
             # Padding may be in whole characters, and the blank after the last one may not be waited for.
             way, spare = (length + direction.length(area), cell) if mode & PADDED else (length, 0)
             least, most = repeats * (way - spare) - cell - _SLACK, repeats * (way + spare) + _SLACK
@@ -125,7 +131,7 @@ class ScrollMoves:
 
 
 def _stacked(state: State, lines: list[bytes]) -> Bitmap:
-    texts = [lettered_in(state, line).at(0, index * state.font.pitch) for index, line in enumerate(lines)]
+    texts = [lettered_in(state, line).at(0, index * state.scroll_pitch) for index, line in enumerate(lines)]
     size = Grid(max(text.area.width for text in texts), texts[-1].area.bottom + 1)
     return Bitmap(np.logical_or.reduce([text.on(size) for text in texts]))
 
@@ -134,7 +140,7 @@ def _fits(state: State, text: Area, window: Area, direction: Direction) -> bool:
     """Across its path, with the blank rows of a line. Along its path, the window must hold a character."""
     if direction.x:
         return window.height >= text.height + 2 and window.width >= 2 * state.font.face.width
-    return window.width >= text.width and window.height >= state.font.pitch
+    return window.width >= text.width and window.height >= state.scroll_pitch
 
 
 def _endings(text: Bitmap, length: int, repeats: int, cell: int, window: Area, direction: Direction) -> Dots:

@@ -32,7 +32,6 @@ from vfdrig_suites.conformance.stories import (
 )
 from vfdrig_suites.k610a8 import driver_of
 
-_FADE_MARGIN = 1.3  # on the time that a whole fade was seen to take
 _BLOCK = Area(48, 12, 95, 27)  # for commands to clear, and for the light to be measured on
 
 
@@ -58,7 +57,13 @@ class StageK610A8(Stage[State]):
         if self.line.is_buffered:  # only a UART can answer while the host goes on sending
             can_answer = self._settings.interface == "uart" and self._settings.mode == "buffer"
             most_replies = 4 if can_answer and not self._settings.auto_send else 0
-            kinds.append(Kind("", partial(Bundler(self.dice, list(kinds)).burst, self.line, most_replies), 6))
+            kinds.append(
+                Kind("", partial(Bundler(self.dice, list(kinds)).burst, self.line, most_replies, self.unit.reset()), 6)
+            )
+        elif self._settings.interface == "uart" and not self._settings.auto_send:
+            held = partial(Bundler(self.dice, list(kinds)).behind_a_held_reply, self.line)
+            requests = [kind for kind in kinds if kind.command in ("1B43", "1B52")]
+            kinds += [Kind("", partial(held, kind.make)) for kind in requests]
         return kinds
 
     def reset(self, scene: int) -> State:
@@ -121,8 +126,6 @@ class StageK610A8(Stage[State]):
         return replace(move, apply=apply, play=play)
 
     def sight(self, state: State) -> Sight:
-        unit = self.unit
-        if state.is_on:  # a fade may stand still while the tube is off
-            self.bench.wait(max(_FADE_MARGIN * unit.fade_s, self._driver.warm_up_s * unit.tube_has_started))
-            unit.fade_s, unit.tube_has_started = 0.0, False
+        if state.is_on:
+            self.unit.let_the_light_settle(self._driver.warm_up_s)
         return state.sight()

@@ -104,6 +104,10 @@ class State(Promise):
         return known(self.habits.fonts.get(self.style.font))
 
     @property
+    def scroll_pitch(self) -> int:
+        return self.font.pitch + self.habits.scroll_gap
+
+    @property
     def top_line_y(self) -> int:
         """The cursor's row for text at the very top."""
         return self.font.face.height - 1 + self.habits.text_gap
@@ -221,7 +225,7 @@ class State(Promise):
         if self.mode & CURSOR_ON and self.x is not None and self.y is not None and not self.style.proportional:
             area = underscores(self.x, self.y, self.font.face.width)[self.font.underscore]
             if area.on(self.grid).sum() == area.width * area.height and not area.cut(hidden).any():
-                sight.blinking["the underscore"] = area
+                sight.blinking["the underscore"] = area.on(self.grid)
 
     def _on(self, areas: Iterable[Area]) -> Dots:
         return functools.reduce(operator.or_, areas, NOTHING).on(self.grid)

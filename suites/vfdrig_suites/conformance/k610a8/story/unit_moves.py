@@ -12,6 +12,7 @@ from vfdrig_suites.k610a8 import assert_byte
 
 REPLYING = ("k610.checksum.sum", "k610.port.read")
 _TESTING_S = 0.05
+_FADE_MARGIN = 1.3  # on the time that a whole fade was seen to take
 
 
 @dataclass
@@ -22,6 +23,7 @@ class UnitMoves:
     line: Line
     fade_s: float = 0.0  # the longest that may be under way. One that should have been ended counts too
     tube_has_started: bool = False
+    _fading_since_s: float = 0.0  # when a fade was last begun, or the tube last started: it may have stood till then
 
     def kinds(self, *, can_answer: bool, has_port: bool) -> list[Kind[State]]:
         dice = self.dice
@@ -33,13 +35,20 @@ class UnitMoves:
             Kind("1B9C", lambda _: [self.fade(self._level(), dice.pick((0, 0, 1, 1, 2)))], 0.4),
             Kind("1B42", lambda _: [hex_mode(False)], 0.4),
             Kind("1B48", lambda _: [hex_mode(True)], 0.7),
-            Kind("1B9F", lambda _: [self.line.delay(dice.pick((0, 1, 5, 8)))], 0.4),
+            Kind("1B9F", lambda _: [self.line.delay(dice.pick((0, 1, 6, 6, 8, 8)))], 0.4),
         ]
         if can_answer:
             kinds += [Kind("1B43", lambda _: [self.checksum()]), Kind("0F", lambda _: [self._self_test()], 0.1)]
         if can_answer and has_port:
-            kinds += [Kind("1B4F", self._writing, 0.6), Kind("1B52", self.reading, 0.8)]
+            kinds += [Kind("1B4F", self.writing, 0.6), Kind("1B52", self.reading, 0.8)]
         return kinds
+
+    def let_the_light_settle(self, warm_up_s: float) -> None:
+        """The tube must be on."""
+        bench = self.line.bench
+        fading_s = self._fading_since_s + _FADE_MARGIN * self.fade_s - bench.clock.now()
+        bench.wait(max(fading_s, warm_up_s * self.tube_has_started))
+        self.fade_s, self.tube_has_started = 0.0, False
 
     def reset(self) -> Move[State]:
         return replace(defaults(), then=self._note_a_start)
@@ -49,7 +58,10 @@ class UnitMoves:
 
     def fade(self, level: int, speed: int) -> Move[State]:
         def then(state: State) -> None:
-            self.fade_s = max(self.fade_s, state.habits.fades_s[speed])
+            self.fade_s, self._fading_since_s = (
+                max(self.fade_s, state.habits.fades_s[speed]),
+                self.line.bench.clock.now(),
+            )
 
         return sends("k610.fade.level", [ESCAPE, 0x9C, level | speed << 4], brightness(level).apply, then=then)
 
@@ -63,10 +75,10 @@ class UnitMoves:
         def judge(state: State) -> None:
             assert_byte(self._reply(b"I", "port read"), known(state.port), "the port as read")
 
-        moves = self._writing(state) if state.port is None else []
+        moves = self.writing(state) if state.port is None else []
         return [*moves, self._asking("k610.port.read", bytes([ESCAPE, 0x52]), judge, lambda state: known(state.port))]
 
-    def _writing(self, _: State) -> list[Move[State]]:
+    def writing(self, _: State) -> list[Move[State]]:
         """Nothing drives the lines, so a pull-up shows as well as an output."""
         levels = self.dice.below(0x100)
 
@@ -88,8 +100,13 @@ class UnitMoves:
             traffic.tally.take()  # what has not been seen by now never will be
             line.send(b"\x0f")
             line.bench.wait(_TESTING_S)
+            channel = line.display.channel
+            before = channel.sum_written
             line.display.send_bytes(b"\x0b")
-            line.display.checksum()
+            seen, sent = line.display.checksum(), channel.sum_written - before
+            # The log judges it in direct mode, and nothing says whether a packet's frame counts.
+            if channel.mode == "buffer" and seen != sent - 0x0B & 0xFF:
+                assert_byte(seen, sent, "the checksum after the self-test")
             traffic.judged()
             line.send(b"\x19")
 
@@ -108,7 +125,8 @@ class UnitMoves:
         return self.line.display.channel.reply(mark, what)
 
     def _note_a_start(self, before: State) -> None:
-        self.tube_has_started |= not before.is_on
+        if not before.is_on:
+            self.tube_has_started, self._fading_since_s = True, self.line.bench.clock.now()
 
     def _level(self) -> int:
         return self.dice.pick((0, FULL, FULL, 1 + self.dice.below(4)))

@@ -119,7 +119,7 @@ class WindowMoves:
 
         return sends("k610.wipe.speed", [ESCAPE, 0x89, code], apply, then=self.line.stamp(moment))
 
-    def finishing(self, number: Number, state: State) -> list[Move[State]]:
+    def finishing(self, number: Number, state: State, within_s: float = LONGEST_WAIT_S) -> list[Move[State]]:
         """Wait for the window's effect, which is first made quicker if that would take long."""
         window = state.windows[number]
         is_wipe = bool(window.wipe) if window.wipe or window.flash else self.dice.chance(0.5)
@@ -139,9 +139,9 @@ class WindowMoves:
             }
 
         moves, effect = [], effect_of(state)
-        if effect and not effect.is_endless and effect.longest_s > LONGEST_WAIT_S:
+        if effect and not effect.is_endless and effect.longest_s > within_s:
             moves = [select(number), self.wipe_speed(16) if is_wipe else self.flash_speed(self.dice.below(2), 0)]
-        return [*moves, self.line.waiting(_WAITS[number][is_wipe], effect_of, end)]
+        return [*moves, self.line.waiting(_WAITS[number][is_wipe], effect_of, end, within_s)]
 
     def _in_a_window(self, make: _Make, state: State) -> list[Move[State]]:
         moves = [] if state.selected else [select(self.dice.pick(NUMBERS))]

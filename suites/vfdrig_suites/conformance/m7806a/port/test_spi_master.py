@@ -16,6 +16,7 @@ pytestmark = over("m68-8")
 
 SENT_S = 0.02  # a full buffer at the slowest clock takes 8 ms
 CLOCK_TOLERANCE = 0.05
+_CLOCK_BITS = 0x0F  # of the set-up
 DONE = Status.TXC | Status.RXC
 
 
@@ -33,6 +34,7 @@ def bits_held_across_edges(samples: list[SpiSample], rising: bool) -> str:
 @pytest.mark.parametrize("hertz", SPI_HERTZ)
 @verifies("port.spi-speed", "port.spi-send")
 def test_each_speed(bench: Bench, port: Port7806A, partner: PortPartner, evidence: Evidence, hertz: int) -> None:
+    port.configure(spi_setup(hertz) ^ _CLOCK_BITS)  # nothing of an earlier set-up may stay
     port.configure(spi_setup(hertz))
     partner.echo(rising=True)
     port.send(0xC5)
@@ -59,7 +61,9 @@ def test_each_edge_and_idle_level(
 ) -> None:
     edge = "rising" if rising else "falling"
     # 1BH has a check of its own, so this set-up differs from it in the TXD bit.
-    port.configure(spi_setup(rising=rising, idle_high=idle_high, handshake=True, txd=True))
+    setup = spi_setup(rising=rising, idle_high=idle_high, handshake=True, txd=True)
+    port.configure(setup ^ _CLOCK_BITS)
+    port.configure(setup)
     partner.echo(rising=rising)
     for value in (0xA6, 0x59):
         partner.hold_off(True)

@@ -285,7 +285,7 @@ def write(value: int) -> Move[State]:
 
 
 def _require_reads(state: State) -> None:
-    require(state.bits == 8 and not state.is_graphic and state.owed_reply is None)
+    require(state.can_be_read and not state.is_graphic and state.owed_reply is None)
 
 
 def _address_of(state: State) -> int:

@@ -1,7 +1,7 @@
 """The moves of a 7806A's expansion port (32699 F1, 6.3). What it is given to send goes out while other moves follow."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -24,15 +24,17 @@ from vfdrig.protocol import (
 from vfdrig_suites.conformance.images import random_bytes
 from vfdrig_suites.conformance.m7806a.interfacing import spaced
 from vfdrig_suites.conformance.m7806a.port import assert_high, assert_received
+from vfdrig_suites.conformance.m7806a.story.lcd_moves import function_set
 from vfdrig_suites.conformance.m7806a.story.state import PortState, State, command
-from vfdrig_suites.conformance.stories import Dice, Kind, Move, as_probes, known, require
+from vfdrig_suites.conformance.stories import Dice, Kind, Make, Move, Setting, as_probes, in_turn, known, require
 
-_SPARE_LINE, _RISING = 0x20, 0x04  # bits of the set-up
+_SPARE_LINE, _IDLES_HIGH, _RISING = 0x20, 0x08, 0x04  # bits of the set-up
+_EXAMPLE = 0x1B  # whose comment gives the other idle level
 _ADAPTER_LAG_S, _ARRIVES_S = 0.005, 0.02
 _BETWEEN_BYTES_S = 0.5e-3  # no datasheet says how soon one byte follows another
 
 
-@dataclass(frozen=True)
+@dataclass
 class PortMoves:
     """Draws the port's moves, and plays the fixture's side of them."""
 
@@ -40,14 +42,16 @@ class PortMoves:
     bench: Bench
     partner: PortPartner
     display: Callable[[], Display7806A]
+    _has_no_error: bool = False  # RX ERR has been seen clear since F4H, and no move gives cause for it
 
     def kinds(self, weight: float) -> list[Kind[State]]:
+        serial, any_mode = partial(self._in_one_of, ("spi", "uart")), partial(self._in_one_of, ("io", "spi", "uart"))
         return [
             *(Kind("F4", partial(self._configure, mode), weight / 8) for mode in ("io", "spi", "uart")),
-            Kind("F5", lambda _: [self._status()], weight),
-            Kind("F6", partial(self._send, False), weight),
-            Kind("F7", lambda _: [self._read()], weight),
-            Kind("F8", partial(self._send, True), weight),
+            Kind("F5", in_turn(serial, self._status()), weight),
+            Kind("F6", in_turn(any_mode, partial(self._send, False)), weight),
+            Kind("F7", in_turn(any_mode, self._read()), weight),
+            Kind("F8", in_turn(serial, partial(self._send, True)), weight),
             Kind("", self._delivering, weight, "port"),
             Kind("", self.watching, weight, "port"),
         ]
@@ -77,9 +81,36 @@ class PortMoves:
 
         return Move("port.status" if code == 0xF5 else "port.serial-read", command(code), apply)
 
-    def _configure(self, mode: str, state: State) -> list[Move[State]]:
+    def settings(self) -> list[Setting[State]]:
+        """The port in each mode, with all that it can hold."""
+        fillings: dict[str, Make[State]] = {
+            "io": partial(self._send, False),
+            "spi": in_turn(partial(self._send, False), self._finishing, self._holding),
+            "uart": in_turn(self._delivering, self._holding),
+        }
+        serial = in_turn(self._status(), self._finishing, self._lines(), self._status(), self._read())
+        return [
+            Setting(
+                lambda state: state.port,
+                in_turn(partial(self._configure, mode, always_waits=True), filling),
+                in_turn(_readable, in_turn(self._lines(), self._read()) if mode == "io" else serial),
+            )
+            for mode, filling in fillings.items()
+        ]
+
+    def _holding(self, state: State) -> list[Move[State]]:
+        return self._send(True, state, is_held=True)
+
+    def _in_one_of(self, modes: Sequence[str], state: State) -> list[Move[State]]:
+        """Mostly there are no moves, so that a mode that lacks a command still lasts."""
+        if state.port and state.port.mode in modes:
+            return []
+        require(not state.port or self.dice.chance(0.3))
+        return self._configure(self.dice.pick(modes), state)
+
+    def _configure(self, mode: str, state: State, *, always_waits: bool = False) -> list[Move[State]]:
         dice = self.dice
-        handshake, spare = dice.chance(0.5), dice.chance(0.5)
+        handshake, spare = always_waits or dice.chance(0.5), dice.chance(0.5)
         setup = {
             "io": 0x80 | dice.below(0x80),
             "spi": spi_setup(
@@ -97,6 +128,7 @@ class PortMoves:
             state.port = PortState(mode, setup)
 
         def play(_: State) -> None:
+            self._has_no_error = False
             if mode == "uart":
                 link = self.partner.uart()
                 link.configure(
@@ -114,9 +146,9 @@ class PortMoves:
         requirement = {"io": "port.configure-io", "spi": "port.spi-clock", "uart": "port.uart-format"}[mode]
         return [*self._finishing(state), Move(requirement, command(0xF4, setup), apply, play)]
 
-    def _send(self, as_block: bool, state: State) -> list[Move[State]]:
+    def _send(self, as_block: bool, state: State, *, is_held: bool = False) -> list[Move[State]]:
         size = self.dice.size(f"block {known(state.port).mode}", BUFFER_BYTES, 6) if as_block else 1
-        data, is_held = random_bytes(self.dice.rng, size, ()), self.dice.chance(0.4)
+        data, is_held = random_bytes(self.dice.rng, size, ()), is_held or self.dice.chance(0.4)
         tokens = command(0xF8, size, *data) if as_block else command(0xF6, *data)
 
         def apply(state: State) -> None:
@@ -218,6 +250,8 @@ class PortMoves:
                 assert_high(self.partner.high_lines(), _lines_of(port.levels), "in I/O mode")
                 return
             levels = {"TXD" if port.mode == "spi" else "SOUT": bool(port.setup & _SPARE_LINE)}
+            if port.mode == "spi" and port.setup != _EXAMPLE:
+                levels["SCK"] = bool(port.setup & _IDLES_HIGH)
             if port.mode == "uart" and port.rxc is not None:
                 levels["MB"] = port.rxc
             for line, high in levels.items():
@@ -248,7 +282,7 @@ class PortMoves:
     def _status(self) -> Move[State]:
         def apply(state: State) -> None:
             port = known(state.port)
-            require(state.bits == 8 and port.mode != "io")
+            require(state.can_be_read and port.mode != "io")
             state.port = replace(port, txc=False, was_asked_meanwhile=port.is_sending)
 
         def play(state: State) -> None:
@@ -265,7 +299,9 @@ class PortMoves:
                     Status.TXC: None,
                     Status.RXC: None if port.mode == "spi" else port.rxc,
                 }
+            promised[Status.RX_ERR] = False if self._has_no_error else None
             status = Status(Port7806A(display).answer(0xF5) & 0x1F)
+            self._has_no_error = port.mode == "uart" and Status.RX_ERR not in status
             for flag, is_set in promised.items():
                 if is_set is not None and (flag in status) != is_set:
                     raise ModuleError(f"in the port's status, {flag.name} is {'clear' if is_set else 'set'}")
@@ -275,7 +311,7 @@ class PortMoves:
     def _read(self) -> Move[State]:
         def apply(state: State) -> None:
             port = known(state.port)
-            require(state.bits == 8 and not (port.mode == "spi" and port.is_sending))
+            require(state.can_be_read and not (port.mode == "spi" and port.is_sending))
             state.port = replace(port, rxc=False)
 
         def play(state: State) -> None:
@@ -292,6 +328,10 @@ class PortMoves:
     @property
     def _link(self) -> UartLink:
         return self.bench.harness.serial.uart()
+
+
+def _readable(state: State) -> list[Move[State]]:
+    return [] if state.can_be_read else [function_set(8, state.luminance)]
 
 
 def _lines_of(bits: int) -> Lines:

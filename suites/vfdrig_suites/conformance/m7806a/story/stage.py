@@ -17,6 +17,7 @@ from vfdrig_suites.conformance.m7806a.story.state import Habits, State
 from vfdrig_suites.conformance.stories import (
     Kind,
     Move,
+    Setting,
     Sight,
     Stage,
     Telling,
@@ -51,6 +52,7 @@ class Stage7806A(Stage[State]):
             findings.keeps_graphics(),
             findings.clears_graphics(),
             findings.clear_keeps_entry_shift(),
+            findings.reads_in_4_bit(),
         )
         self.display = findings.restart()
         self._tube_has_started = False
@@ -66,6 +68,10 @@ class Stage7806A(Stage[State]):
         partner = PortPartner(self.bench.board, self.bench.harness.serial)
         self._port = PortMoves(self.dice, self.bench, partner, lambda: self.display)
         return [*self._port.kinds(weight), Kind("", self._reading_past_an_answer, weight / 4)]
+
+    def port_settings(self) -> list[Setting[State]]:
+        """It takes `port_kinds` first."""
+        return self._port.settings() if self._port else []
 
     def _reading_past_an_answer(self, state: State) -> list[Move[State]]:
         """A read after a new address gives what RAM holds, even if the port's last answer was not fetched."""
@@ -103,7 +109,7 @@ class Stage7806A(Stage[State]):
             return self._port.probe(state)
         if state.is_graphic:
             return self.graphics.writing(state) if state.font or self.dice.chance(0.3) else ()
-        can_read = state.bits == 8 and self._bus != "rs232" and state.owed_reply is None
+        can_read = state.can_be_read and self._bus != "rs232" and state.owed_reply is None
         return self.dice.pick(
             (self.lcd.writing, self.lcd.writing, self.lcd.asking, self.lcd.reading)[: 4 if can_read else 1]
         )(state)

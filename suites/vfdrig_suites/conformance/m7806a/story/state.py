@@ -43,6 +43,7 @@ class Habits:
     keeps_graphics: bool  # through a command that draws nothing
     clears_graphics: bool  # by 01H
     clear_keeps_entry_shift: bool | None = None  # None is not known
+    reads_in_4_bit: bool = False  # its datasheet has such reads, and they work
 
 
 @dataclass(frozen=True)
@@ -171,9 +172,14 @@ class State(Promise):
             sight.is_restless = True
             if 0 <= column < self.lcd.columns:
                 cell = self.lcd.cells[self.place.line][column]
-                sight.blinking["the cursor"] = Area.sized(cell.left, cell.top, cell.width, _CURSOR_ROWS)
+                block = Area.sized(cell.left, cell.top, cell.width, _CURSOR_ROWS).on(self.grid)
+                sight.blinking["the cursor"] = block & ~(sight.lit | sight.open)  # it may invert what it lies on
                 sight.open = sight.open | self._around(self.place.line, column)
         return sight
+
+    @property
+    def can_be_read(self) -> bool:
+        return self.bits == 8 or self.habits.reads_in_4_bit
 
     @property
     def has_a_lost_cursor(self) -> bool:
