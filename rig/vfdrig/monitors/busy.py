@@ -90,7 +90,7 @@ def _broken_by(log: Log, step: Step, watch: Watch) -> Iterator[str]:
     may_be_unshown = watch.rose is False or not (watch.in_step or watch.missed)
     if may_be_unshown and step.completed and step.limit_us >= _LEAST_SHOWN_US:
         yield log.tracker.shows_busy
-    if watch.between_nibbles:
+    if watch.between_nibbles and step.token:  # a read has no look between its nibbles
         yield _NIBBLE_BUSY
 
 
