@@ -11,7 +11,7 @@ from vfdrig.vision.imaging import Image
 from vfdrig.vision.reading import Level
 from vfdrig_reports.kinds import Kind
 
-DIMMEST_DOT = "uniformity:dimmest-dot"
+DIMMEST_DOT, BRIGHTEST_DOT = "uniformity:dimmest-dot", "uniformity:brightest-dot"
 
 
 class Share(NamedTuple):
@@ -40,7 +40,7 @@ OF_ANY_GLASS = (
     Share("uniformity:of-brightest-region", lambda glass: glass.regions / glass.regions.max()),
     # Last, since sound dots beside a dim patch seem bright, and the first failure is what people read.
     Share("uniformity:brightest-row", lambda glass: glass.rows, np.max),
-    Share("uniformity:brightest-dot", lambda glass: glass.dots, np.max, Kind.BRIGHT_DOT),
+    Share(BRIGHTEST_DOT, lambda glass: glass.dots, np.max, Kind.BRIGHT_DOT),
 )
 
 

@@ -67,6 +67,43 @@ def test_a_fault_of_the_glass_is_one_cause(tmp_path, defects, kind, words):
     assert_one_cause(judge(tmp_path, defects=defects.split()), kind, words)
 
 
+@pytest.mark.parametrize("optics", ["blend = 0.8\nblend_under = 35", "blend = 0.45\nblend_under = 256"])
+def test_noise_reduction_does_not_hide_flicker(tmp_path, optics):
+    record = judge(tmp_path, checks=["dots", "steadiness", "connectors"], optics=optics, defects=["flicker:11,0.2"])
+    assert_one_cause(record, Kind.FLICKER)
+
+
+def test_a_dead_row_is_not_blamed_on_the_doubled_font_too(tmp_path):
+    record = judge(tmp_path, "GU128x32D-7806A", checks=["dots", "doubled"], defects=["dead-row:0"], world="ideal")
+    assert_one_cause(record, Kind.DEAD_DOTS, "row 0")
+
+
+@pytest.mark.parametrize(
+    ("model", "seed", "defect", "kind"),
+    [
+        pytest.param("GU128x32D-7806A", 23105, "shift:-3,0", Kind.SHIFTED, id="a shift past the edge of the frame"),
+        pytest.param("GU160x64D-7806AC", 23134, "slope:0.379", Kind.UNEVEN, id="noise on weak dots"),
+    ],
+)
+def test_a_rough_bench_adds_no_cause_of_its_own(tmp_path, model, seed, defect, kind):
+    record = run(tmp_path, model, checks=["every_dot", "the_glass_is"], world="rough", seed=seed, defects=[defect])
+    assert_one_cause(record, kind)
+
+
+@pytest.mark.parametrize(
+    ("model", "seed", "checks"),
+    [
+        pytest.param("GU128x32D-7806A", 23030, ["fonts"], id="a glass that is late where the shutter is"),
+        pytest.param("GU140x16G-7806A", 23036, ["fonts"], id="a host that misses its aim"),
+        pytest.param("GU160x64D-7806AC", 23044, ["the_glass_is"], id="dots at a knee of the tone curve"),
+        pytest.param("GU160x64D-7806AC", 46334, ["every_dot", "power_on"], id="blending that the LEDs do not show"),
+    ],
+)
+def test_a_good_unit_passes_unmarked_on_a_rough_bench(tmp_path, model, seed, checks):
+    record = run(tmp_path, model, checks=checks, world="rough", seed=seed)
+    assert (record.verdict, record.suspicions) == ("PASS", []), messages(record, "fail", "error", "untestable")
+
+
 def test_the_frames_of_the_fonts_show_a_glass_that_blanks(tmp_path):
     assert_one_cause(judge(tmp_path, checks=["fonts", "steadiness"], defects=["blank:500,40"]), Kind.BLANKING)
 

@@ -78,6 +78,7 @@ class GlassFault(Enum):
     BLINKING_DOTS = "blinking-dots"
     INTERMITTENT = "intermittent"
     LATE = "late"
+    SHIFTED = "shifted"
     GARBLED = "garbled"
     GHOST = "ghost"
 

@@ -259,6 +259,16 @@ class Viewer:
                 (level,) = self.levels_each([lambda: None], effort=max(effort, 1))
         return level
 
+    def expose_below_knee(self) -> bool:
+        """Halve the exposure, if the dots lie near a knee of the tone curve and the camera can. Says whether it did.
+
+        There, sharpening and compression make one dot differ from the next by half as much again as it does.
+        """
+        camera = self.camera
+        if will := self.reader.view.near_a_knee and min(camera.steps_s, default=0) < camera.exposure_s:
+            halve_exposure(camera, self.reader.row)
+        return will
+
     def film(
         self,
         seconds: float,

@@ -12,6 +12,7 @@ from vfdrig.harness.board import ShortCircuitError
 from vfdrig.harness.links import CONTACT_OR_PIN, ParallelBus, SpiLink, pulse_pin_3_low, watch_pulse
 from vfdrig.protocol import Display7806A, PrefixedBus
 from vfdrig.protocol import port_7806a as port
+from vfdrig.vision import GlassError
 from vfdrig_fixtures.checking import Evidence, Glass
 from vfdrig_fixtures.marks import restarts, verifies
 from vfdrig_reports.kinds import Kind
@@ -91,7 +92,7 @@ def jumper_1(bench: Bench) -> str:
 def attempt(evidence: Evidence, name: str, trial: Callable[[], None]) -> None:
     try:
         trial()
-    except ShortCircuitError:
+    except (ShortCircuitError, GlassError):  # which are no faults of a connector
         raise
     except ModuleError as error:
         contact = "" if CONTACT_OR_PIN in str(error) else f"; if a line is at fault, {CONTACT_OR_PIN}"

@@ -76,9 +76,12 @@ def test_glyphs_match_the_goldens(
 @verifies("font.doubled")
 @for_each("font", lambda profile: [name for name, font in profile.fonts.items() if font.doubled_from])
 def test_a_sample_of_the_largest_font_is_doubled(
-    bench: Bench, bus: str, glass: Glass, evidence: Evidence, flawless: dict[str, Glyphs], font: str
+    bench: Bench, bus: str, glass: Glass, goldens: Goldens, evidence: Evidence, flawless: dict[str, Glyphs], font: str
 ) -> None:
     if font in flawless and bench.profile.fonts[font].doubled_from in flawless:
         evidence.step(f"read {len(DOUBLED_SAMPLE)} glyphs of font {font}, together with the other fonts")
+    elif not glass.viewer.reader.healthy_dots.all() and (expected := expected_glyphs(bench, goldens, [font])):
+        # The unit's own small glyphs would lack the faulty dots, and so blame sound ones in the large.
+        sweep_font(bench.connect(bus), glass, evidence, font, DOUBLED_SAMPLE, expected[font])
     else:
         assert_doubled(bench.connect(bus), glass, evidence, font, list(DOUBLED_SAMPLE))

@@ -18,7 +18,7 @@ from vfdrig_fixtures.marks import uses_goldens, verifies
 from vfdrig_reports.decision import closed
 from vfdrig_reports.kinds import Kind
 from vfdrig_reports.packed import coordinates
-from vfdrig_suites.evenness import DIMMEST_DOT, OF_ANY_GLASS, Share, against_map
+from vfdrig_suites.evenness import BRIGHTEST_DOT, DIMMEST_DOT, OF_ANY_GLASS, Share, against_map
 
 RATIO_SPREAD = 0.2  # the extremes of thousands of dots differ this much between good units
 _NEAR_DEAD_DOTS = 3  # within which a dim dot is part of the same fault
@@ -57,6 +57,9 @@ class LitGlass:
             return share.estimate(*self.seen(effort))
 
         ratio = evidence.until_decided(take, limit)
+        if share.name == BRIGHTEST_DOT and ratio.most > high and self._glass.viewer.expose_below_knee():
+            self.seen.cache_clear()
+            ratio = evidence.until_decided(lambda effort: take(effort + 1), limit)
         may_be_dust = share.name == DIMMEST_DOT
         if may_be_dust and ratio.least < low and is_wiped_after_all(self._bench, evidence, self.seen(efforts[-1])[0]):
             self._display = self._bench.running_display()

@@ -17,8 +17,8 @@ pytestmark = gathers
 _IDLE_WAITS_S = (1, 3, 6)
 _SENDING_S = 2.0
 _ENOUGH_LOSSES = 2
-# A fault of another kind shows the same in every look, so neither a reset nor a lost byte is behind it.
-_MAY_BE_PASSING = {*Kind.BUS.up_to(Kind.GARBLED), *Kind.DIMMING.up_to(Kind.BEHAVIOUR)}
+# A lost byte can shift or smear a picture so that it looks like almost any fault of the glass.
+_MAY_BE_PASSING = Kind.BUS.up_to(Kind.BEHAVIOUR)
 
 
 def resets_when_left_alone(bench: Bench) -> bool:
@@ -54,7 +54,7 @@ def test_it_neither_resets_nor_loses_bytes(bench: Bench, rig_session: Session, e
     bench.marker.take_back()
     was_lost, doubts = bench.marker.was_lost, bench.viewer.doubts
     failed = {cause.kind for cause in causes(rig_session.recorder.record)}
-    if not (was_lost or doubts.wrong_pictures or failed & _MAY_BE_PASSING):
+    if not (was_lost or doubts.wrong_pictures or doubts.wants_watching or failed & _MAY_BE_PASSING):
         return
     spoiled, sent = batches_spoiled_and_sent(bench)
     loses_bytes = 0 < spoiled < sent  # a bus that carries nothing has failed its own check

@@ -8,7 +8,7 @@ import numpy as np
 
 from vfdrig.dots import Dots, Grid
 from vfdrig.vision.calibration.shots import CalibrationSet
-from vfdrig.vision.errors import CalibrationError, DarkGlassError, PatternError
+from vfdrig.vision.errors import CalibrationError, DarkGlassError, GlassFault, PatternError
 from vfdrig.vision.imaging import UNIT_SQUARE, Floats, Frame, Lattice, blurred, follow, green, shrunk_by, size_of
 from vfdrig.vision.leds import Reference
 
@@ -21,6 +21,10 @@ _OTHER_SHAPE = (
     "with all dots on, what lights has not this model's shape; check the model, and that nothing hides the glass"
 )
 _OUT_OF_FRAME = "the glass is partly outside the camera's frame; aim the camera at its middle or move it back"
+_LOSES_LINES = (
+    "the picture lacks some lines at one edge: it lies off its place and loses them, or they are dead; "
+    "with the camera a little further back, the rig can tell which"
+)
 
 # The outline is found in a smaller image. These sizes go by the distance from one LED to the next:
 _STEPS_PER_SPACING = 15  # a step is about half a dot
@@ -58,9 +62,11 @@ def locate(planes: CalibrationSet[Frame], pattern: Dots, row: Reference) -> Latt
         except CalibrationError as error:
             problems.append(error)
             continue
-        if not lattice.inside(lit):
+        if lattice.inside(lit):
+            return lattice
+        if touches_edge:
             raise CalibrationError(_OUT_OF_FRAME)
-        return lattice
+        raise PatternError(_OUT_OF_FRAME, _LOSES_LINES, GlassFault.SHIFTED)  # for the light ends inside the frame
     raise CalibrationError(_OUT_OF_FRAME) if touches_edge else problems[0]
 
 

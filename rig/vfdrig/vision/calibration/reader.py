@@ -48,12 +48,21 @@ class Snapshot:
     time_s: float
     slack_s: float = 0.0  # in a film, the true time is within this much of `time_s`
     may_be_cut: bool = False  # its frame may have lost its end, and so show some of the picture before
+    is_hasty: bool = False  # its frame came sooner after the drawing than the glass is known to follow
     unclear: tuple["Snapshot", ...] = ()  # from the sound frames of this picture that were taken first, in vain
 
     @classmethod
     def of(cls, decision: Decision, brightness: Floats, shot: Shot) -> "Snapshot":
         """The dots that were decided from this brightness, with the shot's frame and time."""
-        return cls(decision.dots, brightness, decision.confidence, shot.frame, shot.time_s, shot.slack_s)
+        return cls(
+            decision.dots,
+            brightness,
+            decision.confidence,
+            shot.frame,
+            shot.time_s,
+            shot.slack_s,
+            is_hasty=shot.is_hasty,
+        )
 
 
 class Light(NamedTuple):
@@ -89,6 +98,7 @@ class Reader:
         self.ghosts = levels.ghosts
         self.scale, self.reference_level = scale, reference_level
         self.full: Floats = levels.full * np.float32(scale.gain / reference_level)  # each dot's brightness when lit
+        self._strength = np.where(self.healthy_dots, 1, np.minimum(levels.full / levels.typical, 1)).astype(np.float32)
         self.unlit = levels.unlit.copy()  # each dot's sample in the room's light alone
         self._unlit_weight = np.full_like(self.unlit, _CALIBRATION_WEIGHT)  # how many frames each of those is worth
         self._room, self._reference_spot, self._slips = room, reference_spot, slips
@@ -140,7 +150,7 @@ class Reader:
 
     def decide(self, brightness: Floats) -> Decision:
         """Which dots are lit, at this brightness."""
-        return decide(brightness / self.full, self.healthy_dots)
+        return decide(brightness / self.full, self.healthy_dots, self._strength)
 
     def learn_where_dark(self, light: Light, decision: Decision) -> None:
         """Measure the unlit levels again where this picture is dark, if a brighter room has magnified their noise."""

@@ -49,29 +49,48 @@ class Change(NamedTuple):
         return GlassError(f"{what} {how_often}, while the picture stood and the camera was sound", self.fault, exhibit)
 
 
-def change_of_glass(light: Floats, frame_rows: Floats, leds: Floats, row_s: float) -> tuple[Change | None, Floats]:
+def change_of_glass(
+    light: Floats, frame_rows: Floats, leds: Floats, row_s: float, blend: float
+) -> tuple[Change | None, Floats]:
     """How the light of the whole glass changed, if it did, and each frame's share of the usual light.
 
     `light` is [frame, spot], of spots that should be lit, and `frame_rows` is where those lie in the frame. `leds` is
-    the reference LED's level in each frame. The shutter takes at most `row_s` from one row to the next.
+    the reference LED's level in each frame. The shutter takes at most `row_s` from one row to the next, and the camera
+    keeps the share `blend` of the frame before, where a change is small.
     """
     bands = np.stack([light[:, spots].sum(axis=1) for spots in np.array_split(np.argsort(frame_rows), _BANDS)], axis=1)
     bands /= np.maximum(np.percentile(bands, _USUAL_PERCENTILE, axis=0), 1e-6)
+    against_led, crossing_s = np.median(leds) / leds, float(np.ptp(frame_rows)) * row_s
+    change = _change_in(bands, against_led, crossing_s)
+    if blend and len(bands) > 2 and not (change and (change.wrong_times or change.times >= ENOUGH_DIPS)):
+        # Noise reduction hides flicker. Undoing it overstates a change that was too large to blend, so a hidden
+        # change never counts as a wrong picture.
+        unblended, unblended_against_led = (_unblended(each, blend) for each in (bands, bands * against_led[:, None]))
+        hidden = _change_in(unblended, unblended_against_led.mean(axis=1) / unblended.mean(axis=1), crossing_s)
+        if hidden and hidden.times > (change.times if change else 0) and hidden.fault is GlassFault.FLICKER:
+            change = hidden._replace(wrong_times=0, frame=hidden.frame + 1)
+    return change, bands.mean(axis=1)
+
+
+def _unblended(frames: Floats, blend: float) -> Floats:
+    return np.asarray((frames[1:] - blend * frames[:-1]) / (1 - blend), np.float32)
+
+
+def _change_in(bands: Floats, against_led: Floats, crossing_s: float) -> Change | None:
+    """`bands` is [frame, band], as shares of the usual light. `against_led` has a factor for each frame."""
     shares = bands.mean(axis=1)
-    plain, against_led = (np.abs(each - np.median(each)) for each in (shares, shares * np.median(leds) / leds))
-    steps = np.minimum(plain, against_led)
+    steps = np.minimum(*(np.abs(each - np.median(each)) for each in (shares, shares * against_led)))
     is_odd = steps > _LEAST_OF_GLASS
     if not is_odd.any():
-        return None, shares
-    crossing_s = float(np.ptp(frame_rows)) * row_s
+        return None
     ratio = min(max(math.tau * _FASTEST_FLICKER_HZ * crossing_s / math.sqrt(12), _LEAST_RATIO), _MOST_RATIO)
     if np.median(bands.std(axis=1)) > ratio * np.median(steps[is_odd]):
-        return None, shares
+        return None
     darkest = bands.min(axis=1)
     fault = GlassFault.BLANKING if darkest.min() < _BLANK else GlassFault.FLICKER
     is_wrong = is_odd & (np.abs(darkest - np.median(darkest)) > _WRONG_PICTURE)
     depth = float(np.ptp(shares) / shares.max())
-    return Change(fault, int(_episodes(is_odd)), int(_episodes(is_wrong)), depth, int(darkest.argmin())), shares
+    return Change(fault, int(_episodes(is_odd)), int(_episodes(is_wrong)), depth, int(darkest.argmin()))
 
 
 def change_of_dots(drives: Floats, lit: Dots) -> Change | None:

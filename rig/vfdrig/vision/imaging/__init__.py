@@ -39,7 +39,7 @@ from vfdrig.vision.imaging.light import (
     widened,
 )
 from vfdrig.vision.imaging.response import Box, Response, box_around
-from vfdrig.vision.imaging.settling import LEAST_HALO_LEVELS, MOST_HALO_LEVELS, Change, Settling, settling_of
+from vfdrig.vision.imaging.settling import LEAST_HALO_LEVELS, MOST_HALO_LEVELS, Change, Settling, settling_of, slowed_by
 from vfdrig.vision.imaging.sharpening import NO_SHARPENING, Sharpening, measure_sharpening
 from vfdrig.vision.imaging.tone import gamma_of, level_of, light_of, rises_throughout, tone_curve
 from vfdrig.vision.imaging.two_levels import TwoLevels, fit_two_levels, level_step
@@ -107,6 +107,7 @@ __all__ = [
     "settling_of",
     "shrunk_by",
     "size_of",
+    "slowed_by",
     "tone_curve",
     "widened",
     "wrapped",

@@ -40,9 +40,15 @@ class Decision(NamedTuple):
         return self.doubtful <= _MOST_ODD_DOTS and (quiet or float(confidence.min()) > DOUBT / 2)
 
 
-def decide(drive: Floats, healthy_dots: Dots) -> Decision:
-    """Tell lit dots from unlit by their drive. Only the healthy ones set the threshold, or count as doubtful."""
-    margin = drive * np.float32(2 / _lit_drive(drive * healthy_dots)) - 1  # -1 when unlit, and 1 when lit
+def decide(drive: Floats, healthy_dots: Dots, strength: Floats | None = None) -> Decision:
+    """Tell lit dots from unlit by their drive. Only the healthy ones set the threshold, or count as doubtful.
+
+    `strength` is below 1 for a weak dot, whose drive is that much noisier. It matters where the threshold is low.
+    """
+    lit_drive = _lit_drive(drive * healthy_dots)
+    if strength is not None and lit_drive <= FAINT_DRIVE:
+        drive = drive * strength
+    margin = drive * np.float32(2 / lit_drive) - 1  # -1 when unlit, and 1 when lit
     distance = np.abs(margin)
     doubtful = np.count_nonzero(((distance < DOUBT) | (distance > 2 - DOUBT / 2)) & healthy_dots)
     return Decision(margin > 0, np.minimum(distance, 1), int(doubtful))

@@ -17,6 +17,7 @@ _LEFT_FOR_DOTS_LEVELS, _LEFT_FOR_BRIGHTNESS_LEVELS = 16.0, 3.7
 _LEFT_FOR_TAGS = 0.03  # of a tag's whole swing
 
 _FULL_SWING_LEVELS = 170  # from unlit to lit, at the working exposure
+_LARGEST_BLENDED_LEVELS = 32  # where no step of exposure was, and so says how large a change may be
 _BETWEEN_STEPS = 1.45  # the largest change that is blended may be this much larger than the largest that was seen to be
 _TELLING_FRAMES = 4  # the first ones of a change, from which its fading is judged
 _SLOW_FRAMES = 3  # a change that is blended in some pixels only is slow in these, and then fast
@@ -42,6 +43,11 @@ class Settling(NamedTuple):
         """How long a picture must stand before its tag is lit. The tag's own delay does the rest."""
         needed = self.brightness_frames if for_brightness else self.dot_frames
         return max(needed - max(self.tag_frames - 1, 0), 0)
+
+    @property
+    def blend(self) -> float:
+        """The share of the frame before, in a pixel that changes little. Large changes tell it best, if they blend."""
+        return self.share or self.decay
 
     @property
     def halving_frames(self) -> int:
@@ -129,6 +135,15 @@ def settling_of(exposed: Sequence[Change], switched: Sequence[Change], halos: Se
         share=share,
         decay=max((fading.decay for fading in fadings), default=0.0),
     )
+
+
+def slowed_by(settling: Settling, glow: Change) -> Settling:
+    """The same camera, now that it has been seen to take this long over a faint glow that went out."""
+    if not glow.lags_in(0):
+        return settling
+    decay = _decay(glow.left[:_TELLING_FRAMES])
+    frames = _Fading(_LARGEST_BLENDED_LEVELS * decay, decay).frames_until(_LEFT_FOR_BRIGHTNESS_LEVELS)
+    return settling._replace(brightness_frames=max(settling.brightness_frames, frames), decay=decay)
 
 
 def _shares_left(changes: Sequence[Change]) -> Image:

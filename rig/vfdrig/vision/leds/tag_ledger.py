@@ -4,6 +4,7 @@ A frame that shows a tag at full brightness shows the picture that stood while t
 so once a frame shows a later tag, no frame will show an earlier one, and that tag can be used again.
 """
 
+import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -38,6 +39,7 @@ class Shot:
     time_s: float
     slack_s: float = 0.0  # the true time is within this much
     before: Frame | None = None  # over which it was decoded, and which shows through if it was cut short
+    is_hasty: bool = False  # it came sooner after the drawing than the glass is known to follow
 
 
 @dataclass(eq=False)
@@ -49,6 +51,7 @@ class Turn:
     asked_s: float  # it came on between this and `lit_s`, which a stall of the host moves apart
     lit_s: float
     lost_before: int  # the camera's count of lost frames when it was lit
+    hasty_until_s: float  # a frame that arrives sooner may have been exposed before the glass showed the picture
     shots: list[Shot] = field(default_factory=list)
     rising: list[float] = field(default_factory=list)  # its share in each frame that showed it in part
     last_share: float = 0.0
@@ -69,6 +72,7 @@ class TagLedger:
         self.next_tag = 0
         self.still_lit: Turn | None = None  # a turn whose tag stays lit until it is seen, so no frame shows it go out
         self.late_frames = 0  # that tags have turned out to need, beyond those that were measured
+        self.hasty_until_s = -math.inf  # for the next turn
         self.on_shot: Callable[[Shot], None] = lambda shot: None  # is given each shot as it comes
         self.recent: deque[Frame | None] = deque(maxlen=diagnosis.RECENT_FRAMES)
 
@@ -83,7 +87,7 @@ class TagLedger:
 
     def open_turn(self, wanted: int, asked_s: float, lit_s: float) -> Turn:
         """Note that `next_tag` has been lit."""
-        self.turns.append(Turn(self.next_tag, wanted, asked_s, lit_s, self.camera.arrivals.lost))
+        self.turns.append(Turn(self.next_tag, wanted, asked_s, lit_s, self.camera.arrivals.lost, self.hasty_until_s))
         self.next_tag = (self.next_tag + 1) % TAGS
         return self.newest
 
@@ -107,10 +111,13 @@ class TagLedger:
             return levels
         if any(turn.tag == tag for turn in self.turns):
             self._close_turns_before(tag)
-            self._credit(
-                self.turns[0], shares[tag], Shot(frame, levels, self.camera.ready_s, before=self.camera.frame_before)
-            )
+            self._credit(self.turns[0], shares[tag], self.shot_of(frame, levels, self.turns[0]))
         return levels
+
+    def shot_of(self, frame: Frame, levels: Floats, turn: Turn) -> Shot:
+        """The frame last grabbed, as a shot of that turn."""
+        ready_s = self.camera.ready_s
+        return Shot(frame, levels, ready_s, before=self.camera.frame_before, is_hasty=ready_s < turn.hasty_until_s)
 
     def lag(self) -> Lag:
         """The best bounds on the camera's lag. Where the newest turn contradicts the earlier ones, it alone counts."""

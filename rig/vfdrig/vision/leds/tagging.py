@@ -60,6 +60,7 @@ class Tagger:
         self.rises: deque[list[float]] = deque(maxlen=_REMEMBERED_RISES)  # `Turn.rising` of the last bursts
         self.stale_frames = 0  # how many came before the last burst's picture
         self.idle_s = 0.0  # for which that picture may have stood, with its tag lit, before its first exposure
+        self.shown_s = 0.0  # from the start of its drawing until its first frame came
         self._retries = Counter[str]() if retries is None else retries
         self._decodes_all = False  # some blending moves on only with the frames that are decoded
         self._decoding_s = 0.0  # of the last frame
@@ -84,10 +85,13 @@ class Tagger:
         try:
             if at_the_earliest:
                 self._pass(self.phase.wait_for_exposure_s(self._soonest_tag_s()))
-            turn = self._hold_and_light(self._draw(draw), count, hold_frames)
+            stands_s = self._draw(draw)
+            began_s = self.clock.now() - self._last_drawing_s
+            turn = self._hold_and_light(stands_s, count, hold_frames)
             self.stale_frames = self._take_until(lambda: not turn.waiting) - count
             self.rises.append(turn.rising)
             self.idle_s = self.phase.exposure_began_by_s(turn.shots[0].time_s) - turn.lit_s
+            self.shown_s = turn.shots[0].time_s - began_s
         finally:
             self.tags_off()
         return turn.shots
@@ -192,6 +196,7 @@ class Tagger:
         draw()
         self._last_drawing_s = self.clock.now() - began_s
         self._drawing_s = max(self._last_drawing_s, _DRAWING_MEMORY * self._drawing_s)
+        self.ledger.hasty_until_s = self.clock.now() + self.lateness.haste_s
         return self.clock.now() + self._lead_s()
 
     def _lead_s(self) -> float:

@@ -62,7 +62,7 @@ class _TimedLedger(TagLedger):
         age_s = max(camera.ready_s - camera.arrivals.slack_s - turn.lit_s, by_count_s) - self._lag.most_s
         whole_s = max(camera.exposure_s, self._measured_at_s) + self.settling.tag_frames * camera.period_s
         if turn.waiting and age_s >= whole_s:
-            turn.shots.append(Shot(frame, levels.copy(), camera.ready_s, before=camera.frame_before))
+            turn.shots.append(self.shot_of(frame, levels.copy(), turn))
             self.on_shot(turn.shots[-1])
         levels[led_of(turn.tag)] = self.row.reference_level * (age_s >= 0)
         return levels

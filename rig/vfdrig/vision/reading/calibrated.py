@@ -14,7 +14,7 @@ from vfdrig.vision.calibration import CalibrationSet, Reader, Snapshot, pattern_
 from vfdrig.vision.errors import UnreadableFrameError
 from vfdrig.vision.imaging import Floats, Frame, median, size_of
 from vfdrig.vision.leds import Shot
-from vfdrig.vision.reading.delay import is_behind
+from vfdrig.vision.reading.delay import MOST_IDLE_S, is_behind
 from vfdrig.vision.reading.level import Level, level_from
 from vfdrig.vision.reading.stills import StillReader
 from vfdrig.vision.reading.watching import Series
@@ -26,7 +26,6 @@ _FLICKER_LEVELS = 1.5  # of an unlit LED from frame to frame; noise alone gives 
 _MORE_DARK_FRAMES = 8
 _ODD_STEP = 0.5  # of a lit dot's light, between frames of one picture
 _FAINT_GHOST = 0.06
-_MOST_IDLE_S = 0.008  # a frame that was exposed later says nothing of how late the glass is
 
 
 class Fit(NamedTuple):
@@ -58,7 +57,8 @@ class Calibration:
         self.first_light = self.brightness_in(first_shot) if first_shot else None
         early = self.brightness_in(early_shot)
         self.is_late = early is not None and is_behind(early, self.reader, is_lit=True)
-        self.is_quick = early is not None and not self.is_late and stills.tagger.idle_s < _MOST_IDLE_S
+        self.is_quick = early is not None and not self.is_late and stills.tagger.idle_s < MOST_IDLE_S
+        self.shown_s = stills.tagger.shown_s  # of the early shot
         self.lit_series = self._read_lit_shots()
 
     @property

@@ -16,10 +16,18 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from vfdrig.dots import ALL, Grid, Picture
+from vfdrig.dots import ALL, NOTHING, Bitmap, Grid, Picture
 from vfdrig.errors import RigError
 from vfdrig.vision.appearance import colours_of
-from vfdrig.vision.calibration import CalibrationSet, Reader, banding, build_reader, take_lit_shots, take_shots
+from vfdrig.vision.calibration import (
+    CalibrationSet,
+    Reader,
+    banding,
+    build_reader,
+    pattern_for,
+    take_lit_shots,
+    take_shots,
+)
 from vfdrig.vision.errors import (
     BandingError,
     CalibrationError,
@@ -131,6 +139,9 @@ class Calibrator:
             session.measure()
             self._searched_exposure = False
             raise UnreadableFrameError(CameraFault.BUMPED)
+        draws = (partial(self._show, each) for each in (Bitmap(pattern_for(self._glass.grid)), NOTHING))
+        if session.finds_hidden_blending(self._shots, *draws):
+            raise UnreadableFrameError(CameraFault.UNSTEADY)
 
     def _check_tilt(self, reader: Reader) -> None:
         if self._glass.pitch_mm and (tilt_deg := reader.lattice.tilt_deg(self._glass.pitch_mm)) > _MOST_TILT_DEG:

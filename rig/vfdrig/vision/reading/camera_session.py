@@ -9,8 +9,8 @@ import numpy as np
 from vfdrig.clock import Clock
 from vfdrig.vision.calibration import CalibrationSet
 from vfdrig.vision.camera import NO_MANUAL_CODE, Camera
-from vfdrig.vision.imaging import GREEN, Frame, size_of
-from vfdrig.vision.leds import Lateness, LedRow, Reference, Shot, Switch, Tagger, longest_unlit_tag
+from vfdrig.vision.imaging import GREEN, Change, Frame, size_of, slowed_by
+from vfdrig.vision.leds import LAWFUL_S, Draw, Lateness, LedRow, Reference, Shot, Switch, Tagger, longest_unlit_tag
 from vfdrig.vision.measuring import CameraMemory, CameraProfile, measure_camera
 
 log = logging.getLogger(__name__)
@@ -24,6 +24,7 @@ _MOST_EXTRA_FRAMES, _MOST_MISSING_FRAMES = 1, 2  # in the quickest rise, and in 
 # Whether the glass fades as was measured. All are in levels.
 _LEAST_BLENDED, _MOST_BLENDED = 6, 24  # changes that are small enough for noise reduction to blend
 _FADE_NOISE = 0.7  # between two frames of a glass that has come to rest
+_GLOW_FRAMES = 20  # in which a glow is watched as it fades
 _FADE_PER_DECAY = 1.3  # more on a camera that is known to be slow
 _STEADY_ROOM_FLICKER = 0.35  # the flicker that noise alone shows
 _FADE_PER_FLICKER = 3  # more for each level of flicker beyond that
@@ -77,6 +78,33 @@ class CameraSession:
                 and not self._still_fades(frames)
             )
         return self.confirmed
+
+    def finds_hidden_blending(self, shots: CalibrationSet[Shot], show_pattern: Draw, show_nothing: Draw) -> bool:
+        """Measure on the glass how slowly the camera settles, if these shots suggest that the LEDs did not show it.
+
+        Noise reduction blends only small changes, and sharp LEDs in a dark hood may make none. True if it is slower.
+        """
+        profile, tagger = self.profile, self.tagger
+        if profile.settling.halving_frames or not self._still_fades(shots.map(lambda shot: shot.frame)):
+            return False
+        usual_s, self.lateness.wait_s = self.lateness.wait_s, max(self.lateness.wait_s, LAWFUL_S)
+        try:
+            taken = [tagger.burst(show_pattern, _GLOW_FRAMES, 0)[-1], *tagger.burst(show_nothing, _GLOW_FRAMES, 0)]
+        finally:
+            self.lateness.wait_s = usual_s
+        before, *fading = (shot.frame[::2, ::2, GREEN].astype(np.float32) for shot in taken)
+        drop = before - np.mean(fading[_GLOW_FRAMES // 2 :], axis=0)
+        glowed = (drop > _LEAST_BLENDED) & (drop < _MOST_BLENDED)
+        if not glowed.any():
+            return False
+        glow = Change(float(before[glowed].mean()), np.array([each[glowed].mean() for each in fading]))
+        settling = slowed_by(profile.settling, glow)
+        if settling.halving_frames:
+            log.info("the glass shows that the camera takes %d frames to settle", settling.brightness_frames)
+            self.profile = profile.model_copy(update={"settling": settling})
+            tagger.settling = tagger.ledger.settling = settling
+            self._memory.keep(self.profile)
+        return bool(settling.halving_frames)
 
     def _recall(self) -> bool:
         """Set the camera up as its stored profile says. False if there is none, or if it is plainly another's."""

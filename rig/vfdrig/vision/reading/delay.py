@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -17,6 +18,8 @@ from vfdrig.vision.reading.stills import StillReader
 
 log = logging.getLogger(__name__)
 
+MOST_IDLE_S = 0.008  # a frame that was exposed later says little of how late the glass is
+_MORE_ROUNDS = 3  # while a host that stalls has let no frame be exposed as soon as that
 _ROUNDS = 3  # of lighting and darkening the glass, at each wait
 _MARGIN_S = 0.004  # since no frame is exposed at the very earliest
 _REGION_DOTS = (5, 5)
@@ -56,15 +59,26 @@ def _always_follows(
     tagger = stills.tagger
     hold_frames = tagger.settling.hold_frames(for_brightness=False)
 
-    def lags(shot: Shot, is_lit: bool) -> bool:
+    def lags(shot: Shot, is_lit: bool) -> bool | None:
+        """None for a frame that cannot tell."""
         with contextlib.suppress(UnreadableFrameError):
-            behind = is_behind(stills.measure(shot).brightness, reader, is_lit)
-            return behind and not (is_lit and not also_when_lit) and not reader.may_be_cut(shot, surely=True)
-        return False
+            if not is_behind(stills.measure(shot).brightness, reader, is_lit):
+                return False
+            if (also_when_lit or not is_lit) and not reader.may_be_cut(shot, surely=True):
+                return True
+        return None
 
-    for picture in (ALL, NOTHING) * rounds:
+    shown_s, has_aimed_well = math.inf, False
+    for done, picture in enumerate((ALL, NOTHING) * (rounds + _MORE_ROUNDS)):
+        if done >= 2 * rounds and picture is ALL and has_aimed_well:
+            break
         (shot,) = tagger.burst(partial(show, picture), 1, hold_frames, at_the_earliest=True)
-        if lags(shot, picture is ALL):
+        if has_lagged := lags(shot, picture is ALL):
             tagger.burst(partial(show, NOTHING), 1, hold_frames + round(LAWFUL_S / tagger.camera.period_s))
             return False
+        if has_lagged is not None:
+            shown_s = min(shown_s, tagger.shown_s)
+            has_aimed_well |= tagger.idle_s < MOST_IDLE_S
+    if tagger.lateness.wait_s == QUICK_S:
+        tagger.lateness.proven_s = shown_s
     return True

@@ -46,6 +46,7 @@ def calibrate(
         lateness.wait_s = usual_s
     if seems_quick and first.is_quick and not was_measured:
         lateness.measured_s = (0, QUICK_S + session.tagger.camera.period_s)
+        lateness.proven_s = first.shown_s
     elif not was_measured:
         measure_delay(StillReader(session, done.reader, on_frame), done.reader, show, seems_quick)
     was_late = lateness.wait_s > usual_s

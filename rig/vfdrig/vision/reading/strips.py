@@ -76,7 +76,7 @@ class _Strip:
     area: Area
     rows_s: tuple[float, float]  # at most how long after the LEDs its first and its last row are exposed
     from_s: float
-    is_hasty: bool  # a lawful glass may not yet have shown it by then
+    hasty_until_s: float  # a frame that arrives sooner may have been exposed before the glass showed it
     until_s: float = math.inf
     seen: Seen | None = None
     is_awaited: bool = True
@@ -132,8 +132,8 @@ class StripReader:
             if part.completes:
                 rows = part.completes.cut(frame_rows)
                 first_s, last_s = (self._tagger.shutter.after_leds_s(float(row)) for row in (rows.min(), rows.max()))
-                from_s = clock.now() + lateness.wait_s
-                strip = _Strip(index, part.completes, (first_s, last_s), from_s, lateness.may_be_too_short)
+                from_s, hasty_until_s = clock.now() + lateness.wait_s, clock.now() + lateness.haste_s
+                strip = _Strip(index, part.completes, (first_s, last_s), from_s, hasty_until_s)
                 self._strips.append(strip)
                 self._latest[index].append(strip)
 
@@ -200,14 +200,17 @@ class StripReader:
         miss = float(misses.max(where=cut(reader.healthy_dots), initial=0))
         if miss > _CLEAR and reader.may_be_cut(shot, surely=True):
             return
-        if miss > _CLEAR and strip.is_hasty:
-            log.info("part of the glass may be later than was measured, so the waits are now longer")
-            self._tagger.lateness.be_patient()
-            return
-        if miss > _CLEAR and not is_certain:
+        lateness = self._tagger.lateness
+        if miss > _CLEAR and not is_certain and not (lateness.is_late and shot.time_s < strip.hasty_until_s):
             log.info("a strip may have been mistimed, so they are now timed for any shutter")
             self.saw_wrong |= miss > _WRONG and self._proven >= _PROVING_STRIPS
             self._timing = _CERTAIN
+            return
+        wrong_dots = int(np.sum((misses > _CLEAR) & cut(reader.healthy_dots)))
+        if shot.time_s < strip.hasty_until_s and lateness.may_explain(wrong_dots):
+            log.info("part of the glass may be later than was measured, so the waits are now longer")
+            self.saw_wrong |= miss > _WRONG and self._proven >= _PROVING_STRIPS and not lateness.is_late
+            lateness.be_patient()
             return
         self._proven += not is_certain
         if strip.is_awaited or miss > _WRONG:

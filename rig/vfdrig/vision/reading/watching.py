@@ -88,8 +88,9 @@ class Series:
         usual = np.full(len(brightness), median(reader.full), np.float32)
         if lit.sum() >= _LEAST_LIT_DOTS:
             light = brightness[:, lit] / np.array(self._gains, np.float32)[:, None]
-            row_s = self._stills.tagger.camera.period_s / reader.row.frame_height
-            of_glass, self.shares = change_of_glass(light, reader.lattice.frame_rows[lit], np.array(self._leds), row_s)
+            tagger, frame_rows = self._stills.tagger, reader.lattice.frame_rows[lit]
+            row_s, blend = tagger.camera.period_s / reader.row.frame_height, tagger.settling.blend
+            of_glass, self.shares = change_of_glass(light, frame_rows, np.array(self._leds), row_s, blend)
             if of_glass and (of_glass.wrong_times or of_glass.times >= ENOUGH_DIPS):
                 return of_glass
             usual = np.maximum(brightness[:, lit].mean(axis=1), LOWEST_LUMINANCE * usual)
