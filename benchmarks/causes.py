@@ -12,6 +12,7 @@ import argparse
 import contextlib
 import io
 import random
+import shutil
 import tempfile
 import time
 from dataclasses import replace
@@ -65,7 +66,9 @@ def causes_of(case: Case, kept: Path, *, is_thin: bool) -> list[Cause]:
         choice = BenchChoice(case.model, readings=list(case.readings), world="ideal")
         request = RunRequest(choice, plan="conformance", out=folder, folder_only=True)
         with firmware_from(case.trees()):
-            prepare(thinned(request) if is_thin else request).execute()
+            if not is_thin or prepare(thinned(request)).execute().record.verdict == "PASS":
+                shutil.rmtree(folder, ignore_errors=True)  # the fault lies on a bus that was left out
+                prepare(request).execute()
     record = load_run(folder)
     if record.verdict == "ABORTED" or not record.finished:
         raise SystemExit(f"the run in {folder} was stopped; delete that folder to go on")
@@ -121,7 +124,9 @@ def main() -> None:
     parser.add_argument("--pairs", type=int, default=10)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the runs here, and use those that are there")
-    parser.add_argument("--thin", action="store_true", help="run each check on its first bus only, in half the time")
+    parser.add_argument(
+        "--thin", action="store_true", help="run each check on its first bus only, unless all then pass"
+    )
     arguments = parser.parse_args()
     dice, faults = random.Random(arguments.seed), {case.name: case for case in load(sorted(CASES.glob("*.toml")))}
     cases = [LOST_BIT, faults.pop(SLOW)]
