@@ -1,7 +1,7 @@
 """The cursor, seen over time."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -50,6 +50,18 @@ def time_the_cursor(display: Display7806A, glass: Glass) -> float:
     if len(changes) <= 2:
         return FILM_S
     return float(np.diff(changes).max()) + _SPARE_SAMPLES * EVERY_NTH_FRAME * glass.viewer.frame_period_s
+
+
+def assert_stops(glass: Glass, lcd: Lcd, stop: Callable[[], None], picture: Picture, when: str) -> None:
+    """Call `stop` while the cursor is lit, which is quicker than to watch for as long as it is ever dark."""
+    still = picture.on(lcd.grid)
+
+    def has_lit_up(film: Sequence[Snapshot]) -> bool:
+        return not np.array_equal(film[-1].dots, still)
+
+    glass.viewer.film(lcd.flashes_within_s, every=2, until=has_lit_up)
+    stop()
+    glass.shows(picture, f"the glass {when}")
 
 
 def assert_still(glass: Glass, lcd: Lcd, picture: Picture, when: str) -> None:

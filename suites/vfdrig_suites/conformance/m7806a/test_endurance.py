@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from vfdrig.bench import Bench
+from vfdrig.dots import NOTHING, Area
 from vfdrig.protocol import Display7806A
 from vfdrig.spec import Profile
 from vfdrig_fixtures.checking import Evidence, Glass
@@ -39,6 +40,10 @@ def test_no_byte_of_2000_is_lost(display: Display7806A, bus: str, glass: Glass, 
     """Each is seen on the glass. Then text goes in and comes back, as fast as LCD mode takes it."""
     rng, area, sent = np.random.default_rng(list(f"{bus} {rate}".encode())), reachable(display), 0
     while sent < LEAST_BYTES:
+        rows = -(-(LEAST_BYTES - sent) // -(-area.width // 8))
+        if rows < area.height and rows - 1 not in display.reserved:
+            area = Area.sized(0, 0, area.width, rows)
+            display.show(NOTHING)
         data = random_bytes(rng, image_length(area, "horizontal-across"), display.reserved)
         display.image_bytes(area, "H", data)
         glass.shows(image_picture(area, "horizontal-across", data), f"image bytes {sent + 1} to {sent + len(data)}")

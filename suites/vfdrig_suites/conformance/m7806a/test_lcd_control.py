@@ -10,7 +10,7 @@ from vfdrig_fixtures.checking import Evidence, Glass
 from vfdrig_fixtures.marks import every_bus, for_each, verifies
 from vfdrig_suites.brightness import assert_share
 from vfdrig_suites.conformance.m7806a.drawing import describe
-from vfdrig_suites.conformance.m7806a.flashing import EVERY_NTH_FRAME, assert_flashes, assert_still
+from vfdrig_suites.conformance.m7806a.flashing import EVERY_NTH_FRAME, assert_flashes, assert_still, assert_stops
 from vfdrig_suites.conformance.m7806a.lcd_layout import (
     BLOCK,
     Lcd,
@@ -43,7 +43,10 @@ def test_without_bit_2_it_is_dark_and_in_standby(
     bench.wait(SETTLE_S)
     standby = evidence.limits.by_name["current:standby"]
     evidence.measure_until_decided(f"current:standby:{opcode:02X}", bench.power.current, standby, spread=10)
-    assert_still(glass, lcd, NOTHING, f"after {opcode:02X}H")
+    if opcode & 0x01:  # the cursor's bit
+        assert_still(glass, lcd, NOTHING, f"after {opcode:02X}H")
+    else:
+        glass.shows(NOTHING, f"the glass after {opcode:02X}H")
 
 
 @every_bus
@@ -58,10 +61,8 @@ def test_0d_flashes_a_block_at_the_cursor_and_0c_stops_it(
     if bus == bench.driver.default_bus:
         display.control(cursor=False)
         assert_still(glass, lcd, lcd.text(1, 1, "ABC"), "after 0CH")
-    else:  # it is quicker to stop it while it is lit
-        glass.viewer.film(lcd.flashes_within_s, until=lambda film: bool(lcd.cells[1][4].cut(film[-1].dots).any()))
-        display.control(cursor=False)
-        glass.shows(lcd.text(1, 1, "ABC"), "the glass after 0CH")
+    else:
+        assert_stops(glass, lcd, lambda: display.control(cursor=False), lcd.text(1, 1, "ABC"), "after 0CH")
 
 
 @verifies("lcd.cursor", "lcd.display-on-off")

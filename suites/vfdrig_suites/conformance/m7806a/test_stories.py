@@ -72,7 +72,7 @@ def test_both_modes_in_turn(telling: Telling, findings: Findings) -> None:
         tell(
             stage,
             _every_kind(stage),
-            (450 if _is_its_own_bus(findings) else 110),
+            _turns(findings, 500),
             is_thorough=_is_its_own_bus(findings),
         )
 

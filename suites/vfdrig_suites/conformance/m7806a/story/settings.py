@@ -19,7 +19,7 @@ from vfdrig_suites.conformance.m7806a.story.stage import Stage7806A
 from vfdrig_suites.conformance.m7806a.story.state import UDF_ROWS, Cell, State
 from vfdrig_suites.conformance.stories import Make, Move, Setting, in_turn, known
 
-_CELL = Cell(1, 6)
+_CELL = Cell(1, 5)  # three characters on, a look waits for the cursor
 _PLAIN_ENTRY = entry_mode(0x06)
 _UDF, _ROWS = 5, b"\x11\x0a\x04\x1b\x15\x0e\x19\x13"
 

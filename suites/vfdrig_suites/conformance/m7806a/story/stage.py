@@ -13,7 +13,7 @@ from vfdrig_suites.conformance.m7806a.lcd_layout import Lcd
 from vfdrig_suites.conformance.m7806a.story.graphic_moves import GraphicMoves
 from vfdrig_suites.conformance.m7806a.story.lcd_moves import LcdMoves, control, function_set, home
 from vfdrig_suites.conformance.m7806a.story.port_moves import PortMoves
-from vfdrig_suites.conformance.m7806a.story.state import Habits, State
+from vfdrig_suites.conformance.m7806a.story.state import Cell, Habits, State
 from vfdrig_suites.conformance.stories import (
     Kind,
     Move,
@@ -118,13 +118,17 @@ class Stage7806A(Stage[State]):
         return not state.is_on
 
     def revealing(self, state: State) -> Sequence[Move[State]]:
-        moves = [] if state.is_on else [control(0x0C | state.has_cursor)]
+        start, moves = state, [] if state.is_on else [control(0x0C | state.has_cursor)]
         if state.luminance:
             moves.append(self.turning_up(state))
         if follow(state, moves).offset is None and not follow(state, moves).is_graphic:
             moves.append(home())
         if (state := follow(state, moves)).has_a_lost_cursor:
             moves += [control(0x0C)] if state.kept.any() else self.lcd.addressing(state)
+        # To wait for the cursor's flash takes four times as long as a look, so it is done in every other column.
+        place = (state := follow(start, moves)).place
+        if state.has_cursor and not state.is_graphic and isinstance(place, Cell) and place.column % 2:
+            moves.append(control(0x0C))
         return as_probes(moves)
 
     def turning_up(self, state: State) -> Move[State]:
