@@ -160,6 +160,7 @@ class CheckResult(_Part):
     bench_seconds: float = 0.0
     waiver: str | None = None  # the bench file's reason for accepting an untestable check
     unresolved: bool = False  # it is untestable because a value lies across its limit, which no waiver covers
+    lack: str = ""  # it is untestable because the bench is without this
     not_tried: list[str] = []  # what it would have judged on a better bench, or with newer goldens
     suspicions: list[str] = []  # wrong pictures that the camera does not explain, and that did not come again
     source_hash: str = ""  # SHA-256 of the file of one of a house's own checks

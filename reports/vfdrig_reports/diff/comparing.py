@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from vfdrig_reports.causes import cause_of, causes
 from vfdrig_reports.conditions import conditions_in_words
 from vfdrig_reports.diff.changes import Differences, DotsChange, Move, TextChange
+from vfdrig_reports.diff.messages import say_the_same
 from vfdrig_reports.diff.repeatability import Likeness
 from vfdrig_reports.diff.spread import Spreads
 from vfdrig_reports.packed import same_size, unpack
@@ -41,6 +42,8 @@ def compare(a: RunRecord, b: RunRecord, known_ranges: Mapping[Series, float] | N
         if set(before.faulty_dots) != set(after.faulty_dots):
             old, new = (list_dots(check.faulty_dots) or "none" for check in (before, after))
             found.others.append(TextChange(f"faulty dots in {before.id}", old, new, before.id))
+        if _is_told_only_in_words(before, after) and not say_the_same(before.message, after.message):
+            found.others.append(TextChange(f"the failure of {before.id}", before.message, after.message, before.id))
     if a.verdict != b.verdict and not (found.count or left_out):
         found.others.append(TextChange("verdict", a.verdict, b.verdict))
     return found
@@ -92,6 +95,17 @@ def _notes(a: RunRecord, b: RunRecord, pairs: _Pairs) -> Iterator[str]:
         yield f"{counted(both, 'check')} failed in both runs."
     if neither := sum(before.outcome not in _RAN and after.outcome not in _RAN for before, after in pairs):
         yield f"{counted(neither, 'check')} gave a result in neither run and could not be compared."
+
+
+def _is_told_only_in_words(*checks: CheckResult) -> bool:
+    """Whether each has failed with no picture, limit or kind of fault by which to compare it, as for a wrong reply."""
+    return all(
+        check.outcome == "fail"
+        and not (
+            check.kind or check.pictures or check.faulty_dots or any(one.breaks_limit for one in check.measurements)
+        )
+        for check in checks
+    )
 
 
 def _both_complete(before: CheckResult, after: CheckResult) -> bool:

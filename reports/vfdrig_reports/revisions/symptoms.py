@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from vfdrig_reports.decision import closed
-from vfdrig_reports.diff import drift_share, scatter
+from vfdrig_reports.diff import drift_share, say_the_same, scatter
 from vfdrig_reports.record import CheckResult, Measurement, PictureEvidence
 from vfdrig_reports.revisions.known import Symptoms
 from vfdrig_reports.wording import printable, quantity
@@ -23,9 +23,6 @@ _MOST_SCATTER = 0.5  # as a share of the limit; more than that is no jitter, but
 _ROUNDING = 0.1  # the most by which a message rounds a value
 
 _CLAUSE_END = re.compile(r"; (?![^()]*\))")
-_UNIT = r"(?:ns|us|ms|s|mA|V|kHz|baud)\b"
-# A number with a decimal point or a unit was measured. Any other is a count, a place or a code, and must be the same.
-_MEASURED = re.compile(rf"(?<![\w.])(\d+\.\d+|\d+(?=(?: to [\d.]+)? {_UNIT}|%))(?=(?:(?: to [\d.]+)? ({_UNIT}))?)")
 
 
 class Excess(NamedTuple):
@@ -69,13 +66,7 @@ class Clause:
 
     def is_within(self, known: Symptoms) -> bool:
         """Whether the same is known to be said, but for the drift of what was measured."""
-        return self.text in known.says or any(map(self._is_like, known.says))
-
-    def _is_like(self, other: str) -> bool:
-        if _MEASURED.sub("#", self.text) != _MEASURED.sub("#", other):
-            return False
-        pairs = zip(_MEASURED.findall(self.text), _MEASURED.findall(other), strict=False)
-        return all(math.isclose(float(now), float(then), rel_tol=drift_share(unit)) for (now, unit), (then, _) in pairs)
+        return self.text in known.says or any(say_the_same(self.text, other) for other in known.says)
 
 
 @dataclass(frozen=True)

@@ -88,7 +88,7 @@ class Triage:
     def unexcused(self) -> list[CheckResult]:
         """Those of them that no known failure is known to block."""
         blocked = {name for result in self.known for name in result.entry.blocks}
-        return [check for check in self.untested if not (check.id in blocked and _said_why(check))]
+        return [check for check in self.untested if not (check.id in blocked and _may_be_blocked(check))]
 
     @property
     def exit_status(self) -> int:
@@ -110,7 +110,7 @@ class Triage:
                 since=self.record.firmware,
                 summary=printable(textwrap.shorten(cause.summary, _LONGEST_SUMMARY, placeholder=" ...")),
                 checks={failure.check.id: as_known(failure.symptoms) for failure in cause.failures},
-                blocks=[check.id for check in self.unexcused if _said_why(check)],
+                blocks=[check.id for check in self.unexcused if _may_be_blocked(check)],
             )
             for cause in self.new
         ]
@@ -202,6 +202,6 @@ def _by_cause(record: RunRecord, new: dict[str, NewFailure]) -> list[NewCause]:
     return grouped + [NewCause(one.in_words, [one], "") for name, one in new.items() if name not in placed]
 
 
-def _said_why(check: CheckResult) -> bool:
-    """Whether the check was tried, and told what kept it from a result. One that was never reached did not."""
-    return bool(check.message)
+def _may_be_blocked(check: CheckResult) -> bool:
+    """Whether a fault of the unit can be why it has no result: it was reached, and the bench was fit for it."""
+    return bool(check.message) and not (check.lack or check.unresolved)

@@ -33,6 +33,14 @@ def moved(a, b):
     return [move.series.name for move in compare(a, b).moves]
 
 
+@pytest.mark.parametrize(
+    ("then", "count"), [("after 2.02 ms the reply is 45H", 0), ("after 2.01 ms the reply is 00H", 1)]
+)
+def test_a_failure_that_only_its_words_tell_of_is_compared_by_them(then, count):
+    before, after = (run(check("reply", "fail", message=told)) for told in ("after 2.01 ms the reply is 45H", then))
+    assert compare(before, after).count == count
+
+
 def test_good_units_from_opposite_ends_of_the_spread_do_not_differ():
     weak, strong = unit(0.89, 0.92, 0.81, 0.7), unit(1.11, 1.08, 1.2, 1.3)
     assert compare(weak, strong).count == compare(strong, weak).count == 0

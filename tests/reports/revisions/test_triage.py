@@ -153,6 +153,12 @@ def test_a_known_failure_does_not_cover_for_checks_without_a_result():
     assert against([wrong_picture()], say("new"), unreached).exit_status == 1
 
 
+@pytest.mark.parametrize("why", [{"lack": "wiring"}, {"unresolved": True}])
+def test_a_known_failure_does_not_cover_for_what_the_bench_cannot_do(why):
+    untestable = check("a", "untestable", message="this needs the spi wiring", **why)
+    assert against([wrong_picture(), untestable], wrong_picture(), untestable).exit_status == 3
+
+
 @pytest.mark.parametrize("ending", [check("a", "error"), None])
 def test_a_run_with_no_verdict_exits_3_and_enters_nothing(triage, tmp_path, ending):
     status, printed = triage([wrong_picture(), ending] if ending else [check("a", "not-run")], *ADD)
