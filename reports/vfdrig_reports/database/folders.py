@@ -53,8 +53,7 @@ def why_kept(folder: Path, store: Store, before: datetime) -> str:
         return "not a PASS"
     if record.finished.timestamp() >= before.timestamp():
         return "not old enough"
-    stored = store.record(record.id)
-    if stored is None or stored.model_dump_json() != record.model_dump_json():
+    if not store.holds(record):
         return "not in the database"
     return "" if _holds_only(record, folder) else "holding other files too"
 

@@ -4,7 +4,7 @@ import logging
 import os
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -75,23 +75,20 @@ class Store:
 
         A run that was imported while it was still under way gives way to its finished record.
         """
-        insert = sqlite.insert if self.database.file else postgresql.insert
         with self.database.write_transaction() as connection:
-            try:
-                if record.finished:
-                    _remove_unfinished(connection, record.id)
-                new_run = insert(runs).on_conflict_do_nothing(index_elements=["id"])
-                key = connection.scalar(new_run.returning(runs.c.key), run_row(record, folder))
-                if key is not None:
-                    for table, rows in detail_rows(record, key).items():
-                        connection.execute(insert(table).on_conflict_do_nothing(), rows)
-            except DBAPIError as error:
-                if isinstance(error, DataError) or getattr(error.orig, "sqlstate", "") == _PROGRAM_LIMIT_EXCEEDED:
-                    cause = str(error.orig).partition("\n")[0]
-                    raise RefusedRecordError(f"{self.name} refuses run {record.id}: {cause}") from None
-                raise
-        log.info("%s %s run %s", self.name, "already had" if key is None else "has taken", record.id)
-        return key is not None
+            return self._insert(connection, record, folder)
+
+    def add_each(self, found: Sequence[tuple[RunRecord, str]]) -> list[bool | RefusedRecordError | ValueError]:
+        """`add` for each record and its folder, with one commit for all. Gives what each returned, or why it failed."""
+        outcomes: list[bool | RefusedRecordError | ValueError] = []
+        with self.database.write_transaction() as connection:
+            for record, folder in found:
+                try:
+                    with connection.begin_nested():
+                        outcomes.append(self._insert(connection, record, folder))
+                except (RefusedRecordError, ValueError) as error:
+                    outcomes.append(error)
+        return outcomes
 
     def flush(self) -> list[str]:
         """Send what waits in the outbox. Returns the ids of runs that were refused; they hold up no others."""
@@ -129,6 +126,17 @@ class Store:
     def record(self, run_id: str) -> RunRecord | None:
         return self._newest_record(runs.c.id == printable(run_id))
 
+    def holds(self, record: RunRecord) -> bool:
+        """Whether this very record is stored."""
+        query = sa.select(schema.records.c.json_zlib).join(runs).where(runs.c.id == printable(record.id))
+        with self.database.read_transaction() as connection:
+            stored = connection.scalar(query)
+        text = record.model_dump_json()
+        # What an earlier release stored lacks the newer fields, which reading it fills in.
+        return bool(stored) and (
+            zlib.decompress(stored) == text.encode() or stored_record(stored).model_dump_json() == text
+        )
+
     def summary(self, run_id: str) -> RunSummary | None:
         return next(iter(self._summaries(runs.c.id == printable(run_id))), None)
 
@@ -142,6 +150,24 @@ class Store:
         with self.database.read_transaction() as connection:
             found = connection.execute(query.where(JUDGED, runs.c.firmware == printable(firmware)))
             return {(model, plan, simulated) for model, plan, simulated in found}
+
+    def _insert(self, connection: sa.Connection, record: RunRecord, folder: str) -> bool:
+        insert = sqlite.insert if self.database.file else postgresql.insert
+        try:
+            if record.finished:
+                _remove_unfinished(connection, record.id)
+            new_run = insert(runs).on_conflict_do_nothing(index_elements=["id"])
+            key = connection.scalar(new_run.returning(runs.c.key), run_row(record, folder))
+            if key is not None:
+                for table, rows in detail_rows(record, key).items():
+                    connection.execute(insert(table).on_conflict_do_nothing(), rows)
+        except DBAPIError as error:
+            if isinstance(error, DataError) or getattr(error.orig, "sqlstate", "") == _PROGRAM_LIMIT_EXCEEDED:
+                cause = str(error.orig).partition("\n")[0]
+                raise RefusedRecordError(f"{self.name} refuses run {record.id}: {cause}") from None
+            raise
+        log.info("%s %s run %s", self.name, "already had" if key is None else "has taken", record.id)
+        return key is not None
 
     def _newest_record(self, condition: sa.ColumnElement[bool]) -> RunRecord | None:
         key = sa.select(runs.c.key).where(condition).order_by(runs.c.started.desc(), runs.c.key.desc()).limit(1)

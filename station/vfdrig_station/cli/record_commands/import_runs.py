@@ -8,6 +8,8 @@ import typer
 
 from vfdrig_station.cli import results
 
+_BATCH_RUNS = 50  # in one commit, which is the dear part; more would keep a station waiting for a SQLite file
+
 
 def import_runs(
     folders: Annotated[list[Path], typer.Argument(metavar="DIR...", help="Run folders, or folders that hold them.")],
@@ -19,18 +21,26 @@ def import_runs(
     from vfdrig_reports.wording import counted, printable
     from vfdrig_station.line import waiting_hook_queues
 
-    found = results.find_run_folders(folders)
+    # A record without a sequence is placed by its arrival too.
+    found = sorted(results.find_run_folders(folders), key=start_time_s)
     added = refused = 0
     with results.opened_store(db, create=True) as store:
-        for folder in sorted(found, key=start_time_s):  # a record without a sequence is placed by its arrival too
-            try:
-                added += store.add(load_run(folder), str(folder.absolute()))
-            except (UnreadableRunError, RefusedRecordError) as error:
-                print(printable(f"vfdrig: {error}"), file=sys.stderr)
-                refused += 1
-            except ValueError as error:
-                print(printable(f"vfdrig: the record in {folder} is damaged: {error}"), file=sys.stderr)
-                refused += 1
+        for first in range(0, len(found), _BATCH_RUNS):
+            loaded, problems = [], []
+            for folder in found[first : first + _BATCH_RUNS]:
+                try:
+                    loaded.append((load_run(folder), str(folder.absolute())))
+                except UnreadableRunError as error:
+                    problems.append(str(error))
+            for (_, path), outcome in zip(loaded, store.add_each(loaded), strict=True):
+                added += outcome is True
+                if isinstance(outcome, RefusedRecordError):
+                    problems.append(str(outcome))
+                elif isinstance(outcome, ValueError):
+                    problems.append(f"the record in {path} is damaged: {outcome}")
+            for problem in problems:
+                print(printable(f"vfdrig: {problem}"), file=sys.stderr)
+            refused += len(problems)
         rest = f"{len(found) - added - refused:,} already there"
         if refused:
             rest += f"; {refused:,} refused"

@@ -24,12 +24,16 @@ def prune(
 
     found = results.find_run_folders(folders or [Path("runs")], may_be_empty=True)
     before = datetime.now(UTC) - timedelta(older_than)
+    reasons = {}
     with results.opened_store(db) as store:
-        reasons = {folder: why_kept(folder, store, before) for folder in found}
+        for folder in found:
+            reasons[folder] = why_kept(folder, store, before)
+            if not reasons[folder]:
+                results.show([str(folder)])
     to_delete = [folder for folder, reason in reasons.items() if not reason]
     total = f"{counted(len(to_delete), 'folder')}, {sum(map(size_of, to_delete)) / 1e6:,.1f} MB"
     kept = [f"Kept {count:,}: {reason}." for reason, count in Counter(filter(None, reasons.values())).items()]
-    results.show([*map(str, to_delete), *kept, f"{'Deleting' if yes else 'Would delete'} {total}."])
+    results.show([*kept, f"{'Deleting' if yes else 'Would delete'} {total}."])
     if yes:
         for folder in to_delete:
             delete(folder)
