@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from vfdrig.bench import Bench
 from vfdrig.dots import Area
-from vfdrig.protocol import CURSOR_FLASHES, CURSOR_ON, DisplayK610A8
+from vfdrig.protocol import BACKWARDS, CURSOR_FLASHES, CURSOR_ON, MOVE_VERTICALLY, VERTICAL_DATA, XOR, DisplayK610A8
 from vfdrig.vision.calibration import Snapshot
 from vfdrig_fixtures.checking import Glass
 from vfdrig_fixtures.marks import over, verifies
@@ -56,7 +56,7 @@ def test_after_75_s_everything_goes_on_as_it_was_left(bench: Bench, talker: Disp
     talker.set_flash_speed(3, 4)
     talker.flash(0xFF)
     talker.move_to(_CURSOR.left + 5, 20)
-    talker.set_write_mode(CURSOR_ON | CURSOR_FLASHES)
+    talker.set_write_mode(CURSOR_ON | CURSOR_FLASHES | VERTICAL_DATA | MOVE_VERTICALLY | BACKWARDS | XOR)
     talker.checksum()
     talker.command(0x1D)
     bench.wait(LONG_RUN_S)

@@ -121,6 +121,8 @@ def test_a_story_with_changes_of_the_port(telling: Telling, habits: Habits, benc
         link.read(8, patience_s=2 * POLL_S)  # it may report the state that it starts with
         bench.board.drive_port(levels, 0xFF)
         assert_bytes(link.read(2, patience_s=0.1), b"I" + bytes([levels]), "the report of a change of the port")
+        if levels % 2:  # a read must not stop the next report
+            assert_byte(stage.line.display.read_port(), levels, "the port as read after its report")
 
     def changing(_: State) -> list[Move[State]]:
         return [Move("k610.port.auto-send", (), lambda _: None, partial(change, stage.dice.below(0xFF)))]

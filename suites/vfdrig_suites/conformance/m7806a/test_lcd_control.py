@@ -88,6 +88,7 @@ def test_the_cursor_follows_addresses_and_shifts(display: Display7806A, glass: G
     display.write_at(5, "AB")
     display.shift_cursor(-1)
     assert_flashes(glass, lcd, lcd.text(0, 5, "AB"), 0, 6, "over a character")
+    display.entry_mode(increment=False, shift=True)  # which counts only for data
     display.set_dd_address(LINE_ADDRESSES[last_line] + last_column)
     assert_flashes(glass, lcd, lcd.text(0, 5, "AB"), last_line, last_column, "at the last address")
     display.shift_cursor(-1)

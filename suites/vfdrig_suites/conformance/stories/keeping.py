@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic
 
+from vfdrig.protocol import Token
 from vfdrig_suites.conformance.stories.moves import Kind, Make, Move, State, UnstatedError, as_probes, follow, require
 from vfdrig_suites.conformance.stories.telling import Story
 
@@ -23,15 +24,23 @@ class Setting(Generic[State]):
     value: Callable[[State], object]
     set_up: Make[State]  # to something else than a reset gives
     show: Make[State]  # on the glass, in a reply or by a wait, without setting it again
+    is_on_show: bool = False  # already, so that the glass is also judged before `show`
 
 
 def keep(story: Story[State], setting: Setting[State], bystanders: Sequence[Kind[State]]) -> None:
     """Tell one scene, with these kinds in a random order."""
     story.begin_scene(is_abrupt=False)
     scene = story.scene
-    scene.play(setting.set_up(scene.state))
+    setters = []  # to send one of these again would mend what an earlier bystander has broken
+    for move in setting.set_up(scene.state):
+        before = setting.value(scene.state)
+        scene.play([move])
+        if move.tokens and setting.value(scene.state) != before:
+            setters.append(move.tokens)
     for index in scene.stage.dice.rng.permutation(len(bystanders)):
-        scene.play(_leaving_alone(setting, bystanders[index], scene.state))
+        scene.play(_leaving_alone(setting, bystanders[index], scene.state, setters))
+    if setting.is_on_show:
+        story.look()
     show(story, setting)
 
 
@@ -40,7 +49,9 @@ def show(story: Story[State], setting: Setting[State]) -> None:
     story.look()
 
 
-def _leaving_alone(setting: Setting[State], kind: Kind[State], state: State) -> Sequence[Move[State]]:
+def _leaving_alone(
+    setting: Setting[State], kind: Kind[State], state: State, setters: Sequence[Sequence[Token]]
+) -> Sequence[Move[State]]:
     """Moves of that kind after each of which the setting is as it was; none if no draw gives any."""
     kept = setting.value(state)
     for _ in range(_MOST_DRAWS):
@@ -48,6 +59,6 @@ def _leaving_alone(setting: Setting[State], kind: Kind[State], state: State) -> 
             moves, after = kind.make(state), state
             for move in moves:
                 after = follow(after, [move])
-                require(setting.value(after) == kept and len(move.tokens) <= _MOST_BYTES)
+                require(setting.value(after) == kept and len(move.tokens) <= _MOST_BYTES and move.tokens not in setters)
             return moves
     return ()

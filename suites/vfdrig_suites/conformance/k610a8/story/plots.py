@@ -78,7 +78,8 @@ def tell_of_the_settings(stage: StageK610A8) -> None:
     settings = Settings(stage)
     bystanders, standing = settings.bystanders(), settings.standing()
     with Story(stage, stage.kinds()) as story:
-        for setting in [*standing, *settings.others(), *settings.effects()] * stage.telling.length:
+        effects = [*settings.running(), *settings.halted(), *settings.together()]
+        for setting in [*standing, *settings.others(), *effects] * stage.telling.length:
             keep(story, setting, bystanders)
         story.begin_scene(is_abrupt=False)
         for source in ("19H", "the supply or /RES", "the other of them"):

@@ -69,9 +69,9 @@ class ScrollMoves:
             moves.append(self.speed(FASTEST_VERTICALLY))
         return [*moves, self._scroll(direction, mode, repeats, lines)]
 
-    def sideways(self, text: bytes, state: State) -> list[Move[State]]:
-        """Once, through window 1 as it is, which is cleared first so that the text can be judged where it ends."""
-        return [area_command(CLEAR, known(state.windows[1].area)), self._scroll(LEFT, LEFT.code, 1, [text])]
+    def sideways(self, text: bytes, state: State, repeats: int = 1) -> list[Move[State]]:
+        """Through window 1 as it is, which is cleared first so that the text can be judged where it ends."""
+        return [area_command(CLEAR, known(state.windows[1].area)), self._scroll(LEFT, LEFT.code, repeats, [text])]
 
     def speed(self, code: int) -> Move[State]:
         moment = Moment()

@@ -1,7 +1,7 @@
 """What a K610A8 must keep while other commands are sent, how each is shown, and those other commands."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from vfdrig.dots import Area
@@ -44,7 +44,7 @@ class Settings:
             in_turn(stage.scroll.speed(_QUICKEST_SCROLL - 1)),
         ]
         for number in NUMBERS:
-            makes += [in_turn(window.select(number), *steps) for steps in self._window_commands(number)]
+            makes += [in_turn(partial(_selecting, number), *steps) for steps in self._window_commands(number)]
         return [
             *stage.drawing.kinds(),
             *stage.eeprom.kinds(),
@@ -98,7 +98,7 @@ class Settings:
             settings.append(self._setting(lambda state: state.port, [stage.unit.writing], [stage.unit.reading]))
         return settings
 
-    def effects(self) -> list[Setting[State]]:
+    def running(self) -> list[Setting[State]]:
         """Each must take its time, and leave its picture."""
         stage, windows = self.stage, self.stage.windows
         pause = stage.line.delay(_LEFT_ALONE_STEPS)
@@ -118,6 +118,42 @@ class Settings:
             [partial(stage.scroll.finishing, within_s=_LONGEST_EFFECT_S)],
         )
         return [*(of_a_window(number, *start) for number in NUMBERS for start in (flash, wipe)), scroll]
+
+    def halted(self) -> list[Setting[State]]:
+        """Each must stand, and then go on from where it stood."""
+        windows, scroll, pause = self.stage.windows, self.stage.scroll, self.stage.line.delay(2 * _LEFT_ALONE_STEPS)
+        wiping: list[_Step] = [window.select(2), window.define(_WIDE[2]), windows.wipe_speed(2)]
+        settings = [
+            self._setting(
+                lambda state: _running_in(state.windows[2]),
+                [*wiping, partial(windows.wiping, code=_COVER), pause, windows.wipe_speed(0)],
+                [window.select(2), windows.wipe_speed(4), partial(windows.finishing, 2)],
+            ),
+            self._setting(
+                lambda state: (state.scroll, state.windows[1].reach),
+                [scroll.speed(2), partial(scroll.sideways, _LONG_TEXT), pause, scroll.speed(0)],
+                [scroll.speed(4), scroll.finishing],
+            ),
+        ]
+        return [replace(setting, is_on_show=True) for setting in settings]
+
+    def together(self) -> list[Setting[State]]:
+        """Two effects of different kinds, both of which must be seen to move."""
+        windows, scroll = self.stage.windows, self.stage.scroll
+
+        def flash(number: Number) -> list[_Step]:
+            return [window.select(number), windows.flash_speed(3, 3), partial(windows.flashing, count=0xFF)]
+
+        def wipe(number: Number) -> list[_Step]:
+            slowly: list[_Step] = [window.select(number), window.define(_WIDE[number]), windows.wipe_speed(1)]
+            return [*slowly, partial(windows.wiping, code=_COVER)]
+
+        def running(state: State) -> object:
+            return state.scroll, [(_running_in(each), each.reach, each.mode) for each in state.windows.values()]
+
+        scrolling: list[_Step] = [scroll.speed(2), partial(scroll.sideways, b"HEZ", repeats=0)]
+        pairs = ([*scrolling, *flash(2)], [*scrolling, *wipe(2)], [*flash(1), *wipe(2)], [*wipe(1), *flash(2)])
+        return [self._setting(running, pair, [drawing.write_mode(0)]) for pair in pairs]
 
     def _window_commands(self, number: Number) -> list[Sequence[_Step]]:
         windows, dice = self.stage.windows, self.stage.dice
@@ -190,6 +226,10 @@ class Settings:
     def _timing_a_wipe(self, state: State) -> Sequence[Move[State]]:
         windows = self.stage.windows
         return in_turn(partial(windows.wiping, code=_COVER), partial(windows.finishing, known(state.selected)))(state)
+
+
+def _selecting(number: Number, state: State) -> list[Move[State]]:
+    return [] if state.selected == number else [window.select(number)]
 
 
 def _in_both(*steps: _Step) -> Make[State]:

@@ -128,4 +128,4 @@ class StageK610A8(Stage[State]):
     def sight(self, state: State) -> Sight:
         if state.is_on:
             self.unit.let_the_light_settle(self._driver.warm_up_s)
-        return state.sight()
+        return state.sight(self.bench.clock.now())

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 import operator
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -19,6 +20,7 @@ from vfdrig_suites.conformance.stories import Move, Promise, Sight, known, requi
 FULL = 7
 _PEN = 0x03
 _WIDEST_GAP = 8
+_SEEN_TO_MOVE_S = 1.0  # by then a camera has had several frames, even on a host that stalls
 _SLOW_FLASH, _SLOW_SCROLL = range(3, 9), (35, 70)  # the camera is sure to see these move
 
 
@@ -162,8 +164,8 @@ class State(Promise):
         self.windows = {n: replace(w, flash=paused(w.flash), wipe=paused(w.wipe)) for n, w in self.windows.items()}
         self.scroll = self.scroll and replace(self.scroll, effect=known(paused(self.scroll.effect)))
 
-    def sight(self) -> Sight:
-        """With the tube at full light, and the place of any underscore known."""
+    def sight(self, now_s: float = math.inf) -> Sight:
+        """With the tube at full light, and the place of any underscore known. `now_s` is by the bench's clock."""
         seen = Promise(self.grid)
         seen.lit, seen.open = self.lit, self.open
         unsure = self._on(area for window in self.windows.values() for area in self._cover(seen, window))
@@ -175,7 +177,7 @@ class State(Promise):
         sight.is_restless = bool(any(effects) or self.scroll or self.mode & CURSOR_ON)
         scrolling = self._on([self.scroll.area] if self.scroll else [])
         for (number, window), hidden in zip(self.windows.items(), (other, one), strict=True):
-            self._note_window(sight, number, window, hidden | near_cursor | scrolling)
+            self._note_window(sight, number, window, hidden | near_cursor | scrolling, now_s)
         self._note_scroll(sight, one | other | near_cursor)
         self._note_underscore(sight, one | other | self.lit | self.open)
         return sight
@@ -195,7 +197,7 @@ class State(Promise):
         seen.draw(lambda under: under - area | pattern)
         return ()
 
-    def _note_window(self, sight: Sight, number: Number, window: Window, hidden: Dots) -> None:
+    def _note_window(self, sight: Sight, number: Number, window: Window, hidden: Dots, now_s: float) -> None:
         flash, wipe = window.flash, window.wipe
         if flash and flash.is_endless and window.area and window.mode == WindowMode.INVERT and not window.doubts:
             is_slow = all(code in _SLOW_FLASH for code in window.flash_codes) and len(flash.legs) == 1
@@ -203,6 +205,11 @@ class State(Promise):
                 sight.moving[f"window {number}'s endless flash"] = window.area
         if wipe and not (wipe.speed or wipe.is_lost) and not (area := window.doubts[-1]).cut(hidden).any():
             sight.halted[f"window {number}'s halted wipe"] = area
+        is_plain_cover = window.after_wipe and window.after_wipe.is_shown and window.mode == WindowMode.INVERT
+        if wipe and is_plain_cover and wipe.speed and not (wipe.is_lost or wipe.may_pause) and math.isfinite(now_s):
+            has_far_to_go = not wipe.may_have_ended(now_s + _SEEN_TO_MOVE_S)
+            if has_far_to_go and len(set(window.doubts)) == 1 and not window.doubts[-1].cut(hidden).any():
+                sight.moving[f"window {number}'s wipe"] = window.doubts[-1]
 
     def _note_scroll(self, sight: Sight, hidden: Dots) -> None:
         if (scroll := self.scroll) and not scroll.effect.is_lost and not scroll.area.cut(hidden).any():
