@@ -83,6 +83,7 @@ def test_a_dead_row_is_not_blamed_on_the_doubled_font_too(tmp_path):
     [
         pytest.param("GU128x32D-7806A", 23105, "shift:-3,0", Kind.SHIFTED, id="a shift past the edge of the frame"),
         pytest.param("GU160x64D-7806AC", 23134, "slope:0.379", Kind.UNEVEN, id="noise on weak dots"),
+        pytest.param("GU128x32D-7806A", 31155, "bright-dot:0,30,2.26", Kind.BRIGHT_DOT, id="a shorter exposure"),
     ],
 )
 def test_a_rough_bench_adds_no_cause_of_its_own(tmp_path, model, seed, defect, kind):

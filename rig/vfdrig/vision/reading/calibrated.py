@@ -51,6 +51,7 @@ class Calibration:
         """
         self.reader, self.banding, self._shots, self._lights, self.colours = fit
         self._stills, self._lit_shots = stills, lit_shots
+        self.exposure_s = stills.tagger.camera.exposure_s
         self.all_on = self._mean_snapshot(self._lights.lit, self._shots.lit[-1])
         self.all_off = self._mean_snapshot(self._lights.dark, self._shots.dark[-1])
         self.patterned = self._mean_snapshot([self._lights.patterned], self._shots.patterned)
