@@ -53,6 +53,20 @@ def test_a_breach_names_its_requirement_and_the_bytes_that_led_to_it(tmp_path, n
     assert requirement in failed.requirements and requirement in failed.message and breach.sent.bytes
 
 
+@pytest.mark.parametrize(
+    ("name", "check"),
+    [
+        ("starting a scroll selects window 1", "each_setting"),
+        ("a halted wipe starts again from its beginning", "each_setting"),
+        ("F1H clears user-defined character 6", "each_setting"),
+        ("19H ends the macro that holds it", "each_state[macro]"),
+        ("on the parallel bus MB shows ready while a macro is still running", "after_19h[parallel]"),
+    ],
+)
+def test_a_command_that_disturbs_what_is_not_its_own_fails(tmp_path, name, check):
+    assert run_case(tmp_path, name, check).verdict == "FAIL"
+
+
 def test_an_overrun_is_timed_by_a_replay(tmp_path):
     record = run_case(tmp_path, "01H takes 272 us after a display shift", "undo_every_kind_of_shift[m68-8]")
     (failed,) = record.checks_that("fail")

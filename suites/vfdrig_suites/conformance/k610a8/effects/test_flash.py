@@ -122,7 +122,7 @@ def test_each_window_flashes_as_often_as_it_is_told(display: DisplayK610A8, glas
         set_up(display, number, WINDOWS[number])
         display.set_flash_speed(5, 5)
     seconds = (max(counts) + 1.5) * 2 * PHASE_MS[5] / 1e3
-    film = glass.viewer.film(seconds, partial(flash_both, display, counts), every_for(glass, 0.1))
+    film = glass.viewer.film(seconds, partial(flash_both, display, counts))  # every frame, since some may be lost
     for number, count in zip(NUMBERS, counts, strict=True):
         seen = flashes_in(film, WINDOWS[number])
         assert seen == count, f"window {number} flashes {seen} times in {seconds:g} s, not {count}"
