@@ -3,7 +3,11 @@
 import numpy as np
 import pytest
 
+from tests.rig.vision.vision_bench import Bench
 from tests.rigs import messages, run, write
+from vfdrig.dots import noise
+from vfdrig.vision import GlassError
+from vfdrig_fixtures.checking.second_looks import mind_their_light
 from vfdrig_reports.kinds import Kind
 from vfdrig_twin import bench as twin_bench
 
@@ -73,6 +77,24 @@ def test_noise_reduction_does_not_hide_flicker(tmp_path, optics):
     assert_one_cause(record, Kind.FLICKER)
 
 
+def test_flickering_lamps_behind_noise_reduction_are_not_the_units_flicker():
+    bench = Bench(31129, world="rough", pixels_per_dot=5).calibrated()
+    bench.viewer.look_for_hidden_flicker(bench.show)
+    bench.glass_shows = lambda: bench.drive * np.float32(0.9 + 0.1 * np.sin(64 * bench.clock.now()))
+    with pytest.raises(GlassError, match="light changed"):
+        bench.viewer.look_for_hidden_flicker(bench.show)
+
+
+def test_slow_flicker_shows_in_the_frames_of_the_fonts():
+    bench = Bench(300, world="rough", slips_s=1e6, pixels_per_dot=5).calibrated()
+    pictures = [noise(seed) for seed in range(12)]
+    mind_their_light(bench.viewer, bench.look_at(*pictures))
+    assert not bench.viewer.doubts.wants_watching
+    bench.glass_shows = lambda: bench.drive * np.float32(0.95 + 0.05 * np.sin(14 * bench.clock.now()))
+    mind_their_light(bench.viewer, bench.look_at(*pictures))
+    assert bench.viewer.doubts.wants_watching
+
+
 def test_a_dead_row_is_not_blamed_on_the_doubled_font_too(tmp_path):
     record = judge(tmp_path, "GU128x32D-7806A", checks=["dots", "doubled"], defects=["dead-row:0"], world="ideal")
     assert_one_cause(record, Kind.DEAD_DOTS, "row 0")
@@ -98,6 +120,8 @@ def test_a_rough_bench_adds_no_cause_of_its_own(tmp_path, model, seed, defect, k
         pytest.param("GU140x16G-7806A", 23036, ["fonts"], id="a host that misses its aim"),
         pytest.param("GU160x64D-7806AC", 23044, ["the_glass_is"], id="dots at a knee of the tone curve"),
         pytest.param("GU160x64D-7806AC", 46334, ["every_dot", "power_on"], id="blending that the LEDs do not show"),
+        pytest.param("GU160x64D-7806AC", 31124, ["fonts"], id="frames that have no stamps"),
+        pytest.param("GU160x64D-7806A", 31068, ["every_dot", "unlit_dots"], id="the lamps' bands, creeping"),
     ],
 )
 def test_a_good_unit_passes_unmarked_on_a_rough_bench(tmp_path, model, seed, checks):

@@ -9,7 +9,7 @@ from vfdrig.bench.driver import Driver
 from vfdrig.bench.marker import Marker
 from vfdrig.bench.warm_up import WarmCalibration
 from vfdrig.clock import HostClock
-from vfdrig.dots import NOTHING, Picture
+from vfdrig.dots import ALL, NOTHING, Picture
 from vfdrig.errors import ModuleError, NoCurrentError, RigError, UsageError, followed_by
 from vfdrig.harness import BenchSettings, Devices, Harness
 from vfdrig.harness.links import CONTACT_OR_PIN
@@ -164,6 +164,8 @@ class Bench:
         """Watch the glass for longer, if calibration saw anything that a steady unit would not have shown."""
         if unexplained := self.viewer.unexplained:
             paint = self.driver.painters()[self._painter_index]
+            if unexplained.picture is ALL:
+                self.viewer.look_for_hidden_flicker(paint)
             paint(unexplained.picture)
             wrong_picture = "a picture was wrong for a moment during calibration" if unexplained.was_wrong else ""
             self.viewer.look_into(unexplained.picture.on(self.profile.grid), wrong_picture)

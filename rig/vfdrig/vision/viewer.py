@@ -31,6 +31,7 @@ from vfdrig.vision.reading import (
     Unexplained,
     calibrate,
     watch,
+    watch_for_hidden_flicker,
 )
 
 log = logging.getLogger(__name__)
@@ -187,6 +188,11 @@ class Viewer:
             told = f"{wrong_picture}, and that" if wrong_picture else "one in a longer watch"
             raise GlassError(f"{told} was not the first wrong picture to go away by itself", GlassFault.INTERMITTENT)
         return is_camera_sound
+
+    def look_for_hidden_flicker(self, show: Callable[[Picture], None]) -> None:
+        """Raise `GlassError` for flicker that the camera would smooth out of a watch. It may leave the glass lit."""
+        if self.camera_profile.settling.halving_frames:
+            watch_for_hidden_flicker(self._stills(), self.reader, show)
 
     def sees_change(self, show: Callable[[Picture], None]) -> bool:
         """Whether all dots look as bright as at calibration, and then none. It leaves the glass dark."""

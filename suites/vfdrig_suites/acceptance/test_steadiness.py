@@ -15,7 +15,7 @@ from vfdrig_reports.kinds import Kind
 
 pytestmark = gathers
 _IDLE_WAITS_S = (1, 3, 6)
-_SENDING_S = 2.0
+_SENDING_S, _MOST_CONNECTIONS = 2.0, 10
 _ENOUGH_LOSSES = 2
 # A lost byte can shift or smear a picture so that it looks like almost any fault of the glass.
 _MAY_BE_PASSING = Kind.BUS.up_to(Kind.BEHAVIOUR)
@@ -37,15 +37,15 @@ def resets_when_left_alone(bench: Bench) -> bool:
 def batches_spoiled_and_sent(bench: Bench) -> tuple[int, int]:
     """Send batches of bytes for a while, and count those of which not all arrived."""
     spoiled = sent = 0
-    until_s = bench.clock.now() + _SENDING_S
-    while bench.clock.now() < until_s and not _ENOUGH_LOSSES <= spoiled < sent:
-        if not bench.marker.leave(bench.connect()):
-            continue
-        while bench.clock.now() < until_s:
-            sent += 1
-            if not bench.marker.carries_bytes():
-                spoiled += 1
-                break
+    left_s = _SENDING_S  # which leaves out connecting, since that may wait for a cold tube
+    for _ in range(_MOST_CONNECTIONS):
+        if left_s <= 0 or _ENOUGH_LOSSES <= spoiled < sent:
+            break
+        is_whole, began_s = bench.marker.leave(bench.connect()), bench.clock.now()
+        while is_whole and bench.clock.now() - began_s < left_s:
+            is_whole = bench.marker.carries_bytes()
+            spoiled, sent = spoiled + (not is_whole), sent + 1
+        left_s -= bench.clock.now() - began_s
     return spoiled, sent
 
 
@@ -78,5 +78,6 @@ def test_the_light_stands_still(running_display: Display, glass: Glass, evidence
         evidence.not_tried("how late the glass is, which takes LEDs to tell from the camera's lag")
     if viewer.doubts.wants_watching:
         evidence.step("watch the lit glass for longer, since its light has varied")
+        viewer.look_for_hidden_flicker(running_display.show)
         running_display.show(ALL)
         viewer.look_into(ALL.on(running_display.grid))

@@ -86,7 +86,7 @@ def blame_unsteady_glass(tagger: Tagger, dark_shot: Shot) -> None:
         return
     frame_rows = (np.nonzero(inside)[0] * row.frame_height / len(dark)).astype(np.float32)
     light, row_s = (np.array(cells)[is_sound] - dark)[:, inside], tagger.camera.period_s / row.frame_height
-    change, _ = change_of_glass(light, frame_rows, np.array(leds)[is_sound], row_s, tagger.settling.blend)
+    change, _ = change_of_glass(light, frame_rows, np.array(leds)[is_sound], row_s)
     if change and change.times >= ENOUGH_DIPS:
         raise change.as_error(tagger.clock.now() - began_s)
 

@@ -50,30 +50,25 @@ class Change(NamedTuple):
 
 
 def change_of_glass(
-    light: Floats, frame_rows: Floats, leds: Floats, row_s: float, blend: float
+    light: Floats, frame_rows: Floats, leds: Floats, row_s: float, blend: float = 0.0
 ) -> tuple[Change | None, Floats]:
     """How the light of the whole glass changed, if it did, and each frame's share of the usual light.
 
     `light` is [frame, spot], of spots that should be lit, and `frame_rows` is where those lie in the frame. `leds` is
-    the reference LED's level in each frame. The shutter takes at most `row_s` from one row to the next, and the camera
-    keeps the share `blend` of the frame before, where a change is small.
+    the reference LED's level in each frame. The shutter takes at most `row_s` from one row to the next.
+
+    With `blend`, the share of the frame before that the camera keeps, it also gives a change that this may hide. That
+    is only a suspicion, since undoing the blending magnifies noise as well.
     """
     bands = np.stack([light[:, spots].sum(axis=1) for spots in np.array_split(np.argsort(frame_rows), _BANDS)], axis=1)
     bands /= np.maximum(np.percentile(bands, _USUAL_PERCENTILE, axis=0), 1e-6)
-    against_led, crossing_s = np.median(leds) / leds, float(np.ptp(frame_rows)) * row_s
-    change = _change_in(bands, against_led, crossing_s)
-    if blend and len(bands) > 2 and not (change and (change.wrong_times or change.times >= ENOUGH_DIPS)):
-        # Noise reduction hides flicker. Undoing it overstates a change that was too large to blend, so a hidden
-        # change never counts as a wrong picture.
-        unblended, unblended_against_led = (_unblended(each, blend) for each in (bands, bands * against_led[:, None]))
-        hidden = _change_in(unblended, unblended_against_led.mean(axis=1) / unblended.mean(axis=1), crossing_s)
-        if hidden and hidden.times > (change.times if change else 0) and hidden.fault is GlassFault.FLICKER:
-            change = hidden._replace(wrong_times=0, frame=hidden.frame + 1)
+    crossing_s = float(np.ptp(frame_rows)) * row_s
+    change = _change_in(bands, np.median(leds) / leds, crossing_s)
+    if blend and len(bands) > 2 and not change:
+        unblended = np.asarray((bands[1:] - blend * bands[:-1]) / (1 - blend), np.float32)
+        if hidden := _change_in(unblended, np.ones(len(unblended), np.float32), crossing_s):
+            change = hidden._replace(fault=GlassFault.FLICKER, wrong_times=0, frame=hidden.frame + 1)
     return change, bands.mean(axis=1)
-
-
-def _unblended(frames: Floats, blend: float) -> Floats:
-    return np.asarray((frames[1:] - blend * frames[:-1]) / (1 - blend), np.float32)
 
 
 def _change_in(bands: Floats, against_led: Floats, crossing_s: float) -> Change | None:

@@ -26,6 +26,7 @@ _SIGMA_PER_MEDIAN_DEVIATION = 1.5  # of Gaussian noise
 _BLENDED_HALO_SHARE = 0.25  # if more of a halo's change is left in its first frame, the camera blends it
 _MOST_HALO_DECAY = 0.7
 _LEAST_DECAY, _MOST_DECAY = 1e-3, 0.92  # which keep a count of frames finite
+_MOST_BLEND = 0.8  # a decay is measured high rather than low, and undoing it magnifies that error
 _NEGLIGIBLE_DECAY = 0.1
 _ABOUT_HALF = 0.56  # so that a camera that blends by half, measured a little high, still needs one frame
 
@@ -47,7 +48,7 @@ class Settling(NamedTuple):
     @property
     def blend(self) -> float:
         """The share of the frame before, in a pixel that changes little. Large changes tell it best, if they blend."""
-        return self.share or self.decay
+        return self.share or min(self.decay, _MOST_BLEND)
 
     @property
     def halving_frames(self) -> int:

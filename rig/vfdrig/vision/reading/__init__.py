@@ -10,7 +10,7 @@ from vfdrig.vision.reading.level import Level
 from vfdrig.vision.reading.stills import StillReader
 from vfdrig.vision.reading.strips import InParts, Part
 from vfdrig.vision.reading.vigil import Upset, Vigil
-from vfdrig.vision.reading.watching import LONG_WATCH_S, Doubts, watch
+from vfdrig.vision.reading.watching import LONG_WATCH_S, Doubts, watch, watch_for_hidden_flicker
 
 __all__ = [
     "LONG_WATCH_S",
@@ -29,4 +29,5 @@ __all__ = [
     "Vigil",
     "calibrate",
     "watch",
+    "watch_for_hidden_flicker",
 ]

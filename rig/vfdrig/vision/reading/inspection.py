@@ -55,7 +55,7 @@ def calibrate(
 
 def _unexplained(first: Calibration, last: Calibration, was_troubled: bool) -> Unexplained | None:
     """Dots that are wrong in the same way in two calibrations are a plain fault, which the checks will name."""
-    if change := last.lit_series.change() or first.lit_series.change():
+    if change := last.lit_series.change(or_hidden=True) or first.lit_series.change(or_hidden=True):
         return Unexplained(ALL, was_wrong=change.wrong_times > 0)
     for picture, is_lit in ((ALL, True), (NOTHING, False)):
         earlier, later = first.wrong_in_pattern(is_lit), last.wrong_in_pattern(is_lit)

@@ -36,6 +36,7 @@ _PROVING_STRIPS = 6  # that come out right when timed by the hope
 _MARGIN_S = 0.0003
 _WIDEST_LAG_PERIODS = 0.3
 _CLEAR, _WRONG = 0.35, 0.5  # by which a dot's drive may miss, and from which it is wrong
+_LEAST_MISDATED_DOTS = 3  # fewer have blinked
 _MOST_SHOWINGS = 3  # of one picture
 _LAST_FRAMES = 8  # that are awaited after the last strip
 
@@ -211,6 +212,10 @@ class StripReader:
             log.info("part of the glass may be later than was measured, so the waits are now longer")
             self.saw_wrong |= miss > _WRONG and self._proven >= _PROVING_STRIPS and not lateness.is_late
             lateness.be_patient()
+            return
+        if wrong_dots >= _LEAST_MISDATED_DOTS and not self._camera.queues_frames:
+            log.info("a strip may have been misdated, since the camera stamps no frames")
+            self.saw_wrong |= miss > _WRONG
             return
         self._proven += not is_certain
         if strip.is_awaited or miss > _WRONG:

@@ -1,13 +1,15 @@
 """Watching a standing picture for longer, to learn whose fault a wrong one was."""
 
 import logging
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import cv2
 import numpy as np
 
-from vfdrig.dots import Dots
+from vfdrig.dots import ALL, NOTHING, Dots, Picture
 from vfdrig.vision.calibration import ENOUGH_DIPS, Change, Reader, Snapshot, change_of_dots, change_of_glass
 from vfdrig.vision.errors import Exhibit, GlassError, GlassFault, UnreadableFrameError, lasting_error
 from vfdrig.vision.imaging import LOWEST_LUMINANCE, Floats, Image, median, widened
@@ -18,6 +20,8 @@ log = logging.getLogger(__name__)
 
 LONG_WATCH_S = 8.0
 _STRETCH_S = 0.5  # that is taken before the frames so far are judged
+_HIDDEN_WATCH_S = 1.5  # of the dark glass, and as long of the lit
+_LEAST_HIDDEN_SWING, _ROOM_MARGIN = 0.035, 2  # of the median frame; flicker that is 20% deep gives twice as much
 _LEAST_LIT_DOTS = 30  # from which the light of the whole glass can be told
 _STEADY_ENOUGH = 0.2  # single dots are judged in the frames whose light is this near the usual
 _GONE = 0.2  # of the usual light
@@ -81,15 +85,15 @@ class Series:
                 changed = diagnosis.changed_pixels(before, self._thumbnail, _DISTURBED_LEVELS)
                 self.unsound_frames += bool(changed[self._surroundings(shot)].any())
 
-    def change(self) -> Change | None:
-        """What has not stood still: the whole glass, or else some dots."""
+    def change(self, *, or_hidden: bool = False) -> Change | None:
+        """What has not stood still: the whole glass, or else some dots. A change that is hidden is only suspected."""
         reader, lit = self._reader, self._lit
         brightness = np.stack([snapshot.brightness for snapshot in self.snapshots])
         usual = np.full(len(brightness), median(reader.full), np.float32)
         if lit.sum() >= _LEAST_LIT_DOTS:
             light = brightness[:, lit] / np.array(self._gains, np.float32)[:, None]
             tagger, frame_rows = self._stills.tagger, reader.lattice.frame_rows[lit]
-            row_s, blend = tagger.camera.period_s / reader.row.frame_height, tagger.settling.blend
+            row_s, blend = tagger.camera.period_s / reader.row.frame_height, tagger.settling.blend * or_hidden
             of_glass, self.shares = change_of_glass(light, frame_rows, np.array(self._leds), row_s, blend)
             if of_glass and (of_glass.wrong_times or of_glass.times >= ENOUGH_DIPS):
                 return of_glass
@@ -141,6 +145,31 @@ def watch(stills: StillReader, reader: Reader, lit: Dots, doubts: Doubts) -> boo
             doubts.untold.append(f"A picture was wrong once in a watch of {seconds:.0f} s")
         return series.is_sound
     raise GlassError("the picture vanished by itself, and stayed away", GlassFault.SELF_RESET)
+
+
+def watch_for_hidden_flicker(stills: StillReader, reader: Reader, show: Callable[[Picture], None]) -> None:
+    """Raise `GlassError` if the lit glass flickers behind the camera's noise reduction. It is left lit.
+
+    Undoing that also magnifies what is left of the room's flicker, so the dark glass is watched first, as a control.
+    """
+    tagger, lit = stills.tagger, reader.healthy_dots
+    log.info("watching the glass dark and lit, in case the camera hides its flicker")
+    count, blend = round(_HIDDEN_WATCH_S / tagger.camera.period_s), tagger.settling.blend
+    swings = []
+    for picture in (NOTHING, ALL):
+        series = Series(stills, reader, lit)
+        try:
+            series.add(stills.burst(partial(show, picture), count, tagger.settling.hold_frames(for_brightness=True)))
+        except UnreadableFrameError:  # the watch that follows names the camera's fault
+            return
+        light = np.array([each.brightness[lit].sum() for each in series.snapshots]) / reader.full[lit].sum()
+        unblended = (light[1:] - blend * light[:-1]) / (1 - blend)
+        swings.append(float(np.median(np.abs(unblended - np.median(unblended)))))
+    of_room, of_all = swings
+    change = series.change(or_hidden=True)
+    is_lasting = of_all > math.hypot(_LEAST_HIDDEN_SWING, _ROOM_MARGIN * of_room)
+    if is_lasting and change and change.fault is GlassFault.FLICKER and series.is_sound:
+        raise change.as_error(_HIDDEN_WATCH_S)
 
 
 def _is_proven(change: Change, series: Series, doubts: Doubts) -> bool:
