@@ -59,9 +59,13 @@ def thinned(request: RunRequest) -> RunRequest:
     return replace(request, selection=Selection(tuple(firsts.values())))
 
 
+def folder_of(case: Case, kept: Path) -> Path:
+    return kept / "".join(letter if letter.isalnum() else "-" for letter in case.name)
+
+
 def causes_of(case: Case, kept: Path, *, is_thin: bool) -> list[Cause]:
     """Run the plan, unless its record is there already. The causes are worked out anew in either case."""
-    folder = kept / "".join(letter if letter.isalnum() else "-" for letter in case.name)
+    folder = folder_of(case, kept)
     if not folder.exists():
         choice = BenchChoice(case.model, readings=list(case.readings), world="ideal")
         request = RunRequest(choice, plan="conformance", out=folder, folder_only=True)
@@ -144,7 +148,8 @@ def main() -> None:
             is_due = len(right_pairs) < min(arguments.pairs, count * (arguments.pairs + 2) // len(cases))
             if is_due and (partner := partner_for(case, cases[: count - 1], named, dice)):
                 began_s, both = time.process_time(), together(partner, case)
-                found = causes_of(both, kept, is_thin=arguments.thin)
+                were_thin = all(load_run(folder_of(one, kept)).selection for one in (partner, case))
+                found = causes_of(both, kept, is_thin=were_thin)
                 hidden = [one for one in (partner, case) if not named[one.name] & {c.requirement for c in found}]
                 report(both.name, f"{hidden[0].name!r} is hidden" if hidden else "", found, began_s)
                 right_pairs.append(not hidden)

@@ -15,7 +15,7 @@ from vfdrig.harness.ftdi import Pins, Program
 from vfdrig.harness.links import UartLink
 from vfdrig.protocol import ESCAPE, HEX_PREFIX, DisplayK610A8
 from vfdrig_fixtures.marks import over, verifies
-from vfdrig_suites.conformance.k610a8.story import Habits, StageK610A8, State
+from vfdrig_suites.conformance.k610a8.story import Habits, StageK610A8, State, tell_of_a_stored_setting
 from vfdrig_suites.conformance.stories import Kind, Move, Telling, require, tell
 from vfdrig_suites.k610a8 import WALKING_BITS, assert_byte, assert_bytes, connect, replying_bus
 
@@ -33,6 +33,14 @@ def needs_the_port(bench: Bench) -> None:
 def talker(bench: Bench, driver: DriverK610A8) -> DisplayK610A8:
     """With the port as the check before left it, since each of these sets it up."""
     return connect(bench, replying_bus(bench), port=driver.eeprom.stored_port)
+
+
+def assert_outputs_sink(bench: Bench, talker: DisplayK610A8, inputs: int, when: str) -> None:
+    """A key joins each low output to an input. A line that only floats low would not overcome its pull-up."""
+    for line in range(4):
+        with bench.board.setting(KEY_ROW=line, KEY_COLUMN=line, KEY_DOWN=1):
+            what = f"the port {when}, with PA{line} joined to PA{line + 4},"
+            assert_byte(talker.read_port(), inputs & ~(0x11 << line), what)
 
 
 @verifies("k610.port.direction")
@@ -53,13 +61,23 @@ def test_the_directions_come_back_at_power_up(bench: Bench, driver: DriverK610A8
 @pytest.mark.parametrize("inputs", [0x0F, 0xF0], ids=["PA4-7", "PA0-3"])
 @verifies("k610.port.direction", "k610.port.write")
 def test_a_low_output_overcomes_a_pull_up(bench: Bench, talker: DisplayK610A8, inputs: int) -> None:
-    """A line that only floats low would not. A key joins each output to an input."""
     for name, command in (("44", talker.set_port_inputs), ("4F", talker.write_port)):
         command(inputs)
-        for line in range(4):
-            with bench.board.setting(KEY_ROW=line, KEY_COLUMN=line, KEY_DOWN=1):
-                what = f"the port after 1B {name} {inputs:02X}, with PA{line} joined to PA{line + 4},"
-                assert_byte(talker.read_port(), inputs & ~(0x11 << line), what)
+        assert_outputs_sink(bench, talker, inputs, f"after 1B {name} {inputs:02X}")
+
+
+@verifies("k610.port.kept", "k610.commands.any-state")
+def test_the_directions_outlast_the_other_commands(telling: Telling, habits: Habits, bench: Bench) -> None:
+    inputs = 0xF0  # as the check before has stored them
+    stage = StageK610A8(telling, habits, connect(bench, replying_bus(bench), port=inputs))
+
+    def try_the_outputs(_: State) -> None:
+        stage.line.display.write_port(inputs)
+        assert_outputs_sink(bench, stage.line.display, inputs, "after those commands")
+
+    tell_of_a_stored_setting(
+        stage, Move("k610.port.kept", (), lambda state: setattr(state, "port", inputs), try_the_outputs)
+    )
 
 
 @pytest.mark.parametrize("inputs", [0x00, 0xFF], ids=["outputs", "pull-ups"])

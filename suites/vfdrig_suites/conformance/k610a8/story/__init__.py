@@ -3,6 +3,7 @@
 from vfdrig_suites.conformance.k610a8.story.drawing_moves import write_mode
 from vfdrig_suites.conformance.k610a8.story.findings import Habits, find_habits
 from vfdrig_suites.conformance.k610a8.story.plots import (
+    tell_of_a_stored_setting,
     tell_of_macros,
     tell_of_the_lock,
     tell_of_the_settings,
@@ -23,6 +24,7 @@ __all__ = [
     "find_habits",
     "hex_mode",
     "select",
+    "tell_of_a_stored_setting",
     "tell_of_macros",
     "tell_of_the_lock",
     "tell_of_the_settings",

@@ -93,6 +93,13 @@ def tell_of_the_settings(stage: StageK610A8) -> None:
                 show(story, setting)
 
 
+def tell_of_a_stored_setting(stage: StageK610A8, showing: Move[State]) -> None:
+    """Show that it outlasts every command that leaves the EEPROM alone."""
+    settings = Settings(stage)
+    with Story(stage, stage.kinds()) as story:
+        keep(story, settings.stored(showing), settings.bystanders())
+
+
 def _macro(stage: StageK610A8, bundler: Bundler, state: State, size: int) -> list[Move[State]]:
     """One that may be run after 19H. The longest also start with it, which must not end them."""
     reset = stage.unit.reset()

@@ -23,7 +23,8 @@ _UPPER_HALF, _LOWER_HALF = Area(0, 0, 143, 27), Area(0, 28, 143, 39)
 _COVER, _COVER_DOWNWARDS, _UNCOVER_DOWNWARDS = 0, 2, 6
 _QUICKEST_WIPE, _QUICKEST_SCROLL = 16, 8
 # An effect that lasts 1.6 s is left alone for the first 0.4 s, so that it shows if a command starts it again.
-_LONG_FLASHES, _LONG_TEXT, _LEFT_ALONE_STEPS, _LONGEST_EFFECT_S = 18, b"HENZ" * 5, 40, 2.3
+_LONG_FLASHES, _LONG_TEXT, _LEFT_ALONE_STEPS, _LONGEST_EFFECT_S = 18, b"HENZ" * 4 + b"H", 40, 2.3
+_OF_A_LONG_SCROLL = Style(spacing=2)  # unlike what a plain font command selects, so that none can undo another's harm
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,10 @@ class Settings:
             settings.append(self._setting(lambda state: state.port, [stage.unit.writing], [stage.unit.reading]))
         return settings
 
+    def stored(self, showing: Move[State]) -> Setting[State]:
+        """One that is in the EEPROM, and so outlasts even 19H."""
+        return self._setting(lambda _: None, [], [showing])
+
     def running(self) -> list[Setting[State]]:
         """Each must take its time, and leave its picture."""
         stage, windows = self.stage, self.stage.windows
@@ -114,7 +119,7 @@ class Settings:
         wipe = (windows.wipe_speed(2), partial(windows.wiping, code=_COVER))
         scroll = self._setting(
             lambda state: (state.scroll, state.windows[1].reach),
-            [stage.scroll.speed(2), partial(stage.scroll.sideways, _LONG_TEXT), pause],
+            [*self._long_scroll(), pause],
             [partial(stage.scroll.finishing, within_s=_LONGEST_EFFECT_S)],
         )
         return [*(of_a_window(number, *start) for number in NUMBERS for start in (flash, wipe)), scroll]
@@ -131,7 +136,7 @@ class Settings:
             ),
             self._setting(
                 lambda state: (state.scroll, state.windows[1].reach),
-                [scroll.speed(2), partial(scroll.sideways, _LONG_TEXT), pause, scroll.speed(0)],
+                [*self._long_scroll(), pause, scroll.speed(0)],
                 [scroll.speed(4), scroll.finishing],
             ),
         ]
@@ -154,6 +159,10 @@ class Settings:
         scrolling: list[_Step] = [scroll.speed(2), partial(scroll.sideways, b"HEZ", repeats=0)]
         pairs = ([*scrolling, *flash(2)], [*scrolling, *wipe(2)], [*flash(1), *wipe(2)], [*wipe(1), *flash(2)])
         return [self._setting(running, pair, [drawing.write_mode(0)]) for pair in pairs]
+
+    def _long_scroll(self) -> list[_Step]:
+        scroll = self.stage.scroll
+        return [drawing.extended_font(_OF_A_LONG_SCROLL), scroll.speed(2), partial(scroll.sideways, _LONG_TEXT)]
 
     def _window_commands(self, number: Number) -> list[Sequence[_Step]]:
         windows, dice = self.stage.windows, self.stage.dice

@@ -15,6 +15,7 @@ from vfdrig_suites.conformance.m7806a.port.expecting import assert_received, ass
 pytestmark = over("m68-8")
 
 SENT_S = 0.02  # a full buffer at the slowest clock takes 8 ms
+_FIRST_BYTES_S, _TRIES = 0.001, 4
 CLOCK_TOLERANCE = 0.05
 _CLOCK_BITS = 0x0F  # of the set-up
 DONE = Status.TXC | Status.RXC
@@ -150,6 +151,20 @@ def test_f8h_sends_128_bytes_and_keeps_the_last_received(port: Port7806A, partne
     assert sent == data, f"F8H sends {spaced(sent)}, not {spaced(data)}"
     assert_status(port, DONE, "after F8H")
     assert_received(port, data[-2], "with each byte echoed during the next")
+
+
+@verifies("port.buffer", "port.status")
+def test_txc_waits_for_the_end_of_a_block(bench: Bench, port: Port7806A, partner: PortPartner) -> None:
+    """A host that waits for TXC, as the examples do, would else go on in the middle of it."""
+    configure_afresh(port, spi_setup(min(SPI_HERTZ)))
+    partner.echo(rising=True)
+    for _ in range(_TRIES):  # since a host that stalls asks too late
+        port.send_buffer(bytes(BUFFER_BYTES))
+        bench.wait(_FIRST_BYTES_S)
+        status = port.status()
+        assert Status.TXC | Status.TX_PEND not in status, "TXC is set while TX PEND still shows data waiting"
+        bench.wait(SENT_S)
+        port.status()
 
 
 @verifies("port.buffer")

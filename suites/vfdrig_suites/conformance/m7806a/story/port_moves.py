@@ -301,6 +301,8 @@ class PortMoves:
                 }
             promised[Status.RX_ERR] = False if self._has_no_error else None
             status = Status(Port7806A(display).answer(0xF5) & 0x1F)
+            if port.txc is False and Status.TX_PEND in status:  # however far it has come, it has not completed
+                promised[Status.TXC] = False
             self._has_no_error = port.mode == "uart" and Status.RX_ERR not in status
             for flag, is_set in promised.items():
                 if is_set is not None and (flag in status) != is_set:
