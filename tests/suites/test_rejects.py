@@ -212,6 +212,12 @@ def test_a_blinking_dot_fails_though_the_unit_slips_meanwhile(tmp_path):
     assert_one_cause(record, Kind.BLINKING_DOTS)
 
 
+def test_a_spark_that_no_frame_shows_whole_is_watched_for(tmp_path):
+    checks = ["every_dot", "fonts", "steadiness"]
+    record = run(tmp_path, checks=checks, world="rough", seed=41206, defects=["spark:80,3,137,36"])
+    assert_one_cause(record, Kind.BLINKING_DOTS, "dot (80,3)")
+
+
 def test_a_waiver_does_not_cover_a_value_that_lies_across_its_limit(tmp_path):
     bench = write(tmp_path / "bench.toml", 'waivers."*" = "anything"')
     record = run(tmp_path / "run", checks=["lit_dots"], bench_file=bench, defects=["ghost:5,0,0.1"])

@@ -4,7 +4,7 @@ Every frame and every check before these has had its eye on that. They take time
 """
 
 from vfdrig.bench import Bench
-from vfdrig.dots import ALL
+from vfdrig.dots import ALL, NOTHING
 from vfdrig.harness.links import CONTACT_OR_PIN
 from vfdrig.protocol import Display
 from vfdrig_fixtures.checking import Evidence, Glass
@@ -76,8 +76,12 @@ def test_the_light_stands_still(running_display: Display, glass: Glass, evidence
         evidence.note("glass:delay", min(waited_ms, 1e3 * most_s), "ms", interval=(1e3 * least_s, 1e3 * most_s))
     else:
         evidence.not_tried("how late the glass is, which takes LEDs to tell from the camera's lag")
-    if viewer.doubts.wants_watching:
+    if viewer.doubts.wants_watching or viewer.doubts.may_blink(when_lit=True):
         evidence.step("watch the lit glass for longer, since its light has varied")
         viewer.look_for_hidden_flicker(running_display.show)
         running_display.show(ALL)
         viewer.look_into(ALL.on(running_display.grid))
+    if viewer.doubts.may_blink(when_lit=False):
+        evidence.step("watch the dark glass for longer, since a dot has been half lit")
+        running_display.show(NOTHING)
+        viewer.look_into(NOTHING.on(running_display.grid))

@@ -5,10 +5,13 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import cv2
+import numpy as np
+
 from vfdrig.errors import RigError
 from vfdrig.vision.calibration import Light, Reader, Snapshot
 from vfdrig.vision.errors import CameraFault, OverexposedError, UnreadableFrameError, lasting_error
-from vfdrig.vision.imaging import FAINT_DRIVE, Decision, Frame
+from vfdrig.vision.imaging import FAINT_DRIVE, LOWEST_LUMINANCE, Decision, Frame
 from vfdrig.vision.leds import Draw, Shot, Tagger, diagnosis, halve_exposure
 from vfdrig.vision.reading.film_shots import film_shots
 
@@ -18,6 +21,7 @@ _MOST_LOST_FRAMES = 6
 _THUMBNAIL_WIDTH_PX = 320
 _NOISE_REACH = 3  # upwards, as a multiple of downwards: a tone curve stretches the bright side
 _FEW = 0.01  # of the dots
+_MOST_FROM_LAMPS, _NEIGHBOURHOOD_DOTS = 2, 5
 
 
 class FilmReader:
@@ -92,7 +96,10 @@ class FilmReader:
             return decision
         drive = light.brightness / reader.full
         faint = decision.dots & (drive < FAINT_DRIVE)
-        unreal = faint & (light.brightness < reader.unlit * light.unlit_gain)  # fainter than the room's light on it
+        of_room = reader.unlit * light.unlit_gain
+        # A lamp's crest, over the trough that calibration saw, adds more than the room's whole light, but evenly.
+        is_even = drive - cv2.medianBlur(drive.astype(np.float32), _NEIGHBOURHOOD_DOTS) < LOWEST_LUMINANCE / 2
+        unreal = faint & (light.brightness < of_room * np.where(is_even, _MOST_FROM_LAMPS, 1))
         # Noise shows by how far it reaches below zero. It lifts a few dots, where a dim picture lights many.
         noisy = faint & ~unreal & (drive < -_NOISE_REACH * float((drive * reader.healthy_dots).min()))
         if noisy.mean() < _FEW:

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -37,6 +38,12 @@ class Doubts:
     wrong_pictures: int = 0
     untold: list[str] = field(default_factory=list)  # of those, what no check has put in its result yet
     wants_watching: bool = False  # for something less than a wrong picture
+    # By row, column and whether it should have been lit: in how many pictures a lone dot was half lit at first.
+    half_lit: Counter[tuple[int, int, bool]] = field(default_factory=Counter)
+
+    def may_blink(self, when_lit: bool) -> bool:
+        """Whether some dot has been half lit more than once. A blink that is shorter than the exposure looks so."""
+        return any(times > 1 and is_lit == when_lit for (_, _, is_lit), times in self.half_lit.items())
 
     def tell(self) -> list[str]:
         """What is untold, as sentences. It is then told."""

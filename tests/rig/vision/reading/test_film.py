@@ -68,6 +68,11 @@ def test_flickering_lamps_light_no_dot_in_a_film_but_a_dim_picture_shows():
     assert bench.viewer.film(0.5)[-1].dots.all()
 
 
+def test_a_lamp_at_its_crest_lights_no_dot_though_calibration_saw_its_trough():
+    bench = Bench(42001, world="rough", slips_s=1e6, room_light=0.06, flicker=0.5).calibrated()
+    assert not any(frame.dots.any() for frame in bench.viewer.film(4, every=4))
+
+
 def test_noise_lights_no_dot_in_a_film_but_a_dim_picture_and_a_lone_dot_show():
     bench = Bench(13012, "GU144x40D-K610A8", world="rough", specks=0, slips_s=1e6).calibrated()
     assert not any(frame.dots.any() for frame in bench.viewer.film(4))

@@ -30,7 +30,7 @@ class Fader:
 
     def film(self, start: int, end: int, speed: int, every: int = 1) -> list[Snapshot]:
         """Up to the first frame at the new level."""
-        self.display.set_brightness(start)
+        self.glass.viewer.brightness_each([partial(self.display.set_brightness, start)])  # lets the camera settle
         fade = partial(self.display.auto_fade, end, speed)
         film = self.glass.viewer.film(LONGEST_FADE_S, fade, every, until=lambda film: self.level(film[-1]) == end)
         assert self.level(film[-1]) == end, f"a fade from level {start} does not reach {end} in {LONGEST_FADE_S:g} s"
