@@ -21,6 +21,7 @@ _MOST_LOST_FRAMES = 6
 _THUMBNAIL_WIDTH_PX = 320
 _NOISE_REACH = 3  # upwards, as a multiple of downwards: a tone curve stretches the bright side
 _FEW = 0.01  # of the dots
+_TOO_FAINT_DRIVE = 0.8 * LOWEST_LUMINANCE  # for a lit area
 _MOST_FROM_LAMPS, _NEIGHBOURHOOD_DOTS = 2, 5
 
 
@@ -98,7 +99,8 @@ class FilmReader:
         faint = decision.dots & (drive < FAINT_DRIVE)
         of_room = reader.unlit * light.unlit_gain
         # A lamp's crest, over the trough that calibration saw, adds more than the room's whole light, but evenly.
-        is_even = drive - cv2.medianBlur(drive.astype(np.float32), _NEIGHBOURHOOD_DOTS) < LOWEST_LUMINANCE / 2
+        around = cv2.medianBlur(drive.astype(np.float32), _NEIGHBOURHOOD_DOTS)
+        is_even = (drive - around < LOWEST_LUMINANCE / 2) & (around < _TOO_FAINT_DRIVE)
         unreal = faint & (light.brightness < of_room * np.where(is_even, _MOST_FROM_LAMPS, 1))
         # Noise shows by how far it reaches below zero. It lifts a few dots, where a dim picture lights many.
         noisy = faint & ~unreal & (drive < -_NOISE_REACH * float((drive * reader.healthy_dots).min()))

@@ -99,7 +99,7 @@ def test_how_fast_a_clock_it_takes(bench: Bench, bus: str, driver: DriverK610A8,
     """No rate is given, so the other checks use a slow one."""
     assert_link_carries_every_bit(connect(bench, bus, locked=True))
     for kilohertz in (1000, 500, 250):
-        with contextlib.suppress(AssertionError):
+        with driver.traffic.aside(), contextlib.suppress(AssertionError):  # no rule holds at a rate that is too fast
             assert_link_carries_every_bit(driver.restart(hertz=1e3 * kilohertz))
             evidence.observe("spi-clock", f"{kilohertz} kHz")
             return

@@ -68,7 +68,7 @@ class GraphicMoves:
         def apply(state: State) -> None:
             state.change_layout(letter)
             if not self._letters_keep_lcd_mode:
-                state.enter_graphic_mode()
+                state.enter_graphic_mode(only_perhaps=True)
 
         return Move("lines.modes", command(0xF2, ord(letter)), apply, hides=True)
 
@@ -130,7 +130,7 @@ class GraphicMoves:
         def apply(state: State) -> None:
             lcd_set = letter if letter in "Dd" else None
             if not (lcd_set and self._letters_keep_lcd_mode):
-                state.enter_graphic_mode()
+                state.enter_graphic_mode(only_perhaps=bool(lcd_set))
             if lcd_set != state.lcd_set:
                 state.outdated |= {cell for cell, code in state.ram.items() if (code or 0) >= FIRST_EXTENDED}
             state.font, state.lcd_set = letter if state.is_graphic else None, lcd_set

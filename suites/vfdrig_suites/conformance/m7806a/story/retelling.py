@@ -112,7 +112,8 @@ class Reteller7806A(Reteller[State]):
         return [character(_PROBE), character(_PROBE + 1)]
 
     def stilling(self, state: State) -> Sequence[Move[State]]:
-        return [lcd_moves.control(0x0C)] if state.is_on and state.has_cursor and not state.is_graphic else []
+        may_flash = state.is_on and state.has_cursor and (state.may_be_lcd_mode or not state.is_graphic)
+        return [lcd_moves.control(0x0C)] if may_flash else []
 
     def smaller(self, state: State, command: Command) -> Iterator[Command]:
         if command[0] != Token(0xF1, command=True) or chr(command[5].value) not in self._graphics.orders:

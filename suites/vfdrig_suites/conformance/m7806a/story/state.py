@@ -89,6 +89,7 @@ class State(Promise):
         self.offset: int | None = 0  # cells to the left
         self.lcd_set: str | None = None
         self.is_graphic = False
+        self.may_be_lcd_mode = False  # though `is_graphic`, since the datasheet leaves the last letter's mode open
         self.font: str | None = None
         self.spacing: int | None = None
         self.is_proportional: bool | None = None
@@ -117,12 +118,12 @@ class State(Promise):
             and (port.mode, port.setup & HANDSHAKE, port.txc, port.rxc, port.waits, port.is_sending, port.is_held),
         }
 
-    def enter_graphic_mode(self) -> None:
+    def enter_graphic_mode(self, *, only_perhaps: bool = False) -> None:
         """It is not said what becomes of the text, the address counter or an entry mode other than the plain one."""
         if not self.is_graphic:
             text = self._lcd_picture()
             self.lit, self.open = np.zeros_like(self.lit), text.lit | text.open
-        self.is_graphic, self.place = True, None
+        self.is_graphic, self.may_be_lcd_mode, self.place = True, only_perhaps, None
         self._doubt_the_entry_mode()
 
     def enter_lcd_mode(self, *, may_draw: bool = True) -> None:
@@ -185,7 +186,7 @@ class State(Promise):
     def has_a_lost_cursor(self) -> bool:
         """Whether a cursor may be flashing anywhere."""
         if not self.has_cursor or self.is_graphic:
-            return False
+            return self.has_cursor and self.may_be_lcd_mode
         return not (isinstance(self.place, Cell) and 0 <= self.place.column - (self.offset or 0) < self.lcd.columns)
 
     def _doubt_the_entry_mode(self) -> None:
