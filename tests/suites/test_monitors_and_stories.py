@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.mutation.cases import CASES, load
 from benchmarks.mutation.running import firmware_from
-from tests.rigs import invoke, messages, read_record, readings_of, run_ideal, vfdrig
+from tests.rigs import invoke, messages, read_record, readings_of, run, run_ideal, vfdrig, write
 from vfdrig_station.benches import ChosenBench
 from vfdrig_station.choice import BenchChoice
 
@@ -61,10 +61,34 @@ def test_a_breach_names_its_requirement_and_the_bytes_that_led_to_it(tmp_path, n
         ("F1H clears user-defined character 6", "each_setting"),
         ("19H ends the macro that holds it", "each_state[macro]"),
         ("on the parallel bus MB shows ready while a macro is still running", "after_19h[parallel]"),
+        ("TXC is set after the first byte of a synchronous F8H block", "txc_waits"),
+        ("19H turns the port's outputs into inputs", "directions_outlast"),
+        ("choosing a font for other text changes the font of a running scroll", "each_setting"),
     ],
 )
 def test_a_command_that_disturbs_what_is_not_its_own_fails(tmp_path, name, check):
     assert run_case(tmp_path, name, check).verdict == "FAIL"
+
+
+@pytest.mark.parametrize(
+    ("seed", "bench", "check"),
+    [
+        (42002, "", "each_speed_is_slower"),
+        (42007, 'tier = "starter"\nwiring = "spi"', "how_fast_a_clock"),
+    ],
+)
+def test_a_good_k610a8_passes_on_a_rough_bench(tmp_path, seed, bench, check):
+    twin = {"world": "rough", "seed": seed, "bench_file": write(tmp_path / "bench.toml", f"format = 1\n{bench}")}
+    record = run(tmp_path / "run", "GU144x40D-K610A8", "conformance", checks=[check], **twin)
+    assert record.verdict == "PASS", messages(record)
+
+
+def test_a_story_allows_for_a_cursor_after_a_line_letter(tmp_path):
+    """The GU128x32D's datasheet leaves the mode open there."""
+    bench = write(tmp_path / "bench.toml", 'tier = "starter"\nwiring = "i80"\nfitted = { J2 = "1-2", J4 = "1-2" }')
+    twin = {"world": "rough", "seed": 42005, "bench_file": bench}
+    record = run(tmp_path / "run", "GU128x32D-7806A", "conformance", checks=["both_modes_in_turn[i80-8]"], **twin)
+    assert record.verdict == "PASS", messages(record)
 
 
 def test_an_overrun_is_timed_by_a_replay(tmp_path):
