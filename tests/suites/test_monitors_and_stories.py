@@ -91,6 +91,11 @@ def test_a_story_allows_for_a_cursor_after_a_line_letter(tmp_path):
     assert record.verdict == "PASS", messages(record)
 
 
+def test_text_that_blanks_the_cursors_row_spoils_no_sheet_of_the_fonts(tmp_path):
+    record = run_case(tmp_path, "a K610A8 with many small habits that its datasheet leaves open", "match_the_goldens")
+    assert (record.verdict, record.suspicions) == ("PASS", []), messages(record)
+
+
 def test_an_overrun_is_timed_by_a_replay(tmp_path):
     record = run_case(tmp_path, "01H takes 272 us after a display shift", "undo_every_kind_of_shift[m68-8]")
     (failed,) = record.checks_that("fail")

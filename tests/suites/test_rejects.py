@@ -212,6 +212,11 @@ def test_a_blinking_dot_fails_though_the_unit_slips_meanwhile(tmp_path):
     assert_one_cause(record, Kind.BLINKING_DOTS)
 
 
+def test_a_blank_that_only_made_a_frame_unclear_is_watched_for(tmp_path):
+    record = run(tmp_path, "GU160x64D-7806A", world="rough", seed=41288, defects=["blank:782,43.9"], fail_fast=True)
+    assert_one_cause(record, Kind.BLANKING)
+
+
 def test_a_spark_that_no_frame_shows_whole_is_watched_for(tmp_path):
     checks = ["every_dot", "fonts", "steadiness"]
     record = run(tmp_path, checks=checks, world="rough", seed=41206, defects=["spark:80,3,137,36"])

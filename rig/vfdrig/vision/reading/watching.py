@@ -161,12 +161,14 @@ def watch_for_hidden_flicker(stills: StillReader, reader: Reader, show: Callable
     """
     tagger, lit = stills.tagger, reader.healthy_dots
     log.info("watching the glass dark and lit, in case the camera hides its flicker")
-    count, blend = round(_HIDDEN_WATCH_S / tagger.camera.period_s), tagger.settling.blend
+    count, blend = round(_STRETCH_S / tagger.camera.period_s), tagger.settling.blend
     swings = []
     for picture in (NOTHING, ALL):
         series = Series(stills, reader, lit)
         try:
             series.add(stills.burst(partial(show, picture), count, tagger.settling.hold_frames(for_brightness=True)))
+            for _ in range(round(_HIDDEN_WATCH_S / _STRETCH_S) - 1):
+                series.add(stills.burst(lambda: None, count, 0))
         except UnreadableFrameError:  # the watch that follows names the camera's fault
             return
         light = np.array([each.brightness[lit].sum() for each in series.snapshots]) / reader.full[lit].sum()

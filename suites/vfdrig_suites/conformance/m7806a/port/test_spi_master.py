@@ -16,6 +16,7 @@ pytestmark = over("m68-8")
 
 SENT_S = 0.02  # a full buffer at the slowest clock takes 8 ms
 _FIRST_BYTES_S, _TRIES = 0.001, 4
+_LONGEST_BLOCK_S = 1.0  # no datasheet says how soon one byte follows another
 CLOCK_TOLERANCE = 0.05
 _CLOCK_BITS = 0x0F  # of the set-up
 DONE = Status.TXC | Status.RXC
@@ -163,8 +164,11 @@ def test_txc_waits_for_the_end_of_a_block(bench: Bench, port: Port7806A, partner
         bench.wait(_FIRST_BYTES_S)
         status = port.status()
         assert Status.TXC | Status.TX_PEND not in status, "TXC is set while TX PEND still shows data waiting"
-        bench.wait(SENT_S)
-        port.status()
+        until_s = bench.clock.now() + _LONGEST_BLOCK_S
+        while Status.TX_PEND in status and bench.clock.now() < until_s:
+            bench.wait(SENT_S)
+            status = port.status()
+        port.status()  # which clears TXC
 
 
 @verifies("port.buffer")
