@@ -5,9 +5,9 @@ import pytest
 
 from tests.rig.vision.vision_bench import Bench
 from tests.rigs import messages, run, write
-from vfdrig.dots import noise
+from vfdrig.dots import NOTHING, noise
 from vfdrig.vision import GlassError
-from vfdrig_fixtures.checking.second_looks import mind_their_light
+from vfdrig_fixtures.checking.second_looks import mind_their_light, passing_wrong
 from vfdrig_reports.kinds import Kind
 from vfdrig_twin import bench as twin_bench
 
@@ -93,6 +93,14 @@ def test_slow_flicker_shows_in_the_frames_of_the_fonts():
     bench.glass_shows = lambda: bench.drive * np.float32(0.95 + 0.05 * np.sin(14 * bench.clock.now()))
     mind_their_light(bench.viewer, bench.look_at(*pictures))
     assert bench.viewer.doubts.wants_watching
+
+
+@pytest.mark.parametrize(("drive", "is_evidence"), [(0.13, False), (0.6, True)])
+def test_a_faint_afterglow_on_a_dark_glass_is_the_cameras(drive, is_evidence):
+    bench = Bench(1, blend=0.5, blend_under=256, pixels_per_dot=5).calibrated()
+    bench.viewer.session.lateness.be_patient()
+    bench.show(noise(1), drive)
+    assert bool(passing_wrong(bench.viewer, [bench.viewer.look()], NOTHING.on(bench.grid))) == is_evidence
 
 
 def test_a_dead_row_is_not_blamed_on_the_doubled_font_too(tmp_path):
