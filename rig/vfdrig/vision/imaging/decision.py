@@ -43,10 +43,10 @@ class Decision(NamedTuple):
 def decide(drive: Floats, healthy_dots: Dots, strength: Floats | None = None) -> Decision:
     """Tell lit dots from unlit by their drive. Only the healthy ones set the threshold, or count as doubtful.
 
-    `strength` is below 1 for a weak dot, whose drive is that much noisier. It matters where the threshold is low.
+    `strength` is below 1 for a weak dot, whose drive is that much noisier. It matters on a dark glass.
     """
-    lit_drive = _lit_drive(drive * healthy_dots)
-    if strength is not None and lit_drive <= FAINT_DRIVE:
+    lit_drive = _lit_drive(of_healthy := drive * healthy_dots)
+    if strength is not None and of_healthy.max() <= _SOMETHING_LIT_DRIVE:
         drive = drive * strength
     margin = drive * np.float32(2 / lit_drive) - 1  # -1 when unlit, and 1 when lit
     distance = np.abs(margin)

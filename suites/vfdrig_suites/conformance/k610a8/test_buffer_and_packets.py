@@ -56,6 +56,7 @@ def assert_holds_back(bench: Bench, display: DisplayK610A8, glass: Glass, waits:
         sending_s = bench.clock.now() - began_s
 
     display.show(NOTHING)
+    glass.shows(NOTHING)  # or the film's first frame may still have the last box, on a glass that is late
     film = glass.viewer.film(4 * least_s, send, every_for(glass, 0.05), until=lambda film: bool(film[-1].dots.any()))
     glass.shows(BOX, f"a box sent behind {waits.hex(' ').upper()}")
     latest_s = sending_s + film[-1].time_s + 2 * glass.viewer.frame_period_s
