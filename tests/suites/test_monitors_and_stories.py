@@ -96,6 +96,12 @@ def test_text_that_blanks_the_cursors_row_spoils_no_sheet_of_the_fonts(tmp_path)
     assert (record.verdict, record.suspicions) == ("PASS", []), messages(record)
 
 
+def test_settings_are_kept_over_a_bus_that_reserves_some_bytes(tmp_path):
+    bench = write(tmp_path / "bench.toml", 'tier = "starter"\nwiring = "spi"')
+    record = run_ideal(tmp_path / "run", "GU140x16G-7806A", "conformance", checks=["each_setting"], bench_file=bench)
+    assert record.verdict == "PASS", messages(record, "fail", "error")
+
+
 def test_an_overrun_is_timed_by_a_replay(tmp_path):
     record = run_case(tmp_path, "01H takes 272 us after a display shift", "undo_every_kind_of_shift[m68-8]")
     (failed,) = record.checks_that("fail")

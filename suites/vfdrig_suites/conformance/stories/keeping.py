@@ -13,7 +13,7 @@ from vfdrig.protocol import Token
 from vfdrig_suites.conformance.stories.moves import Kind, Make, Move, State, UnstatedError, as_probes, follow, require
 from vfdrig_suites.conformance.stories.telling import Story
 
-_MOST_DRAWS = 4
+_MOST_DRAWS, _MOST_NEEDED_DRAWS = 4, 30
 _MOST_BYTES = 48  # a longer move takes more time, and shows no more here
 
 
@@ -32,7 +32,7 @@ def keep(story: Story[State], setting: Setting[State], bystanders: Sequence[Kind
     story.begin_scene(is_abrupt=False)
     scene = story.scene
     setters = []  # to send one of these again would mend what an earlier bystander has broken
-    for move in setting.set_up(scene.state):
+    for move in _drawn(setting.set_up, scene.state):
         before = setting.value(scene.state)
         scene.play([move])
         if move.tokens and setting.value(scene.state) != before:
@@ -45,8 +45,16 @@ def keep(story: Story[State], setting: Setting[State], bystanders: Sequence[Kind
 
 
 def show(story: Story[State], setting: Setting[State]) -> None:
-    story.scene.play(as_probes(setting.show(story.scene.state)))
+    story.scene.play(as_probes(_drawn(setting.show, story.scene.state)))
     story.look()
+
+
+def _drawn(make: Make[State], state: State) -> Sequence[Move[State]]:
+    """Moves that must be made. A draw may give some whose effect is not stated, as a byte that a bus reserves does."""
+    for _ in range(_MOST_NEEDED_DRAWS - 1):
+        with contextlib.suppress(UnstatedError):
+            return make(state)
+    return make(state)
 
 
 def _leaving_alone(
