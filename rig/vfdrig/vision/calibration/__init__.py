@@ -6,7 +6,7 @@ from vfdrig.vision.calibration.locate import LEAST_PITCH_PX, corners_of
 from vfdrig.vision.calibration.pattern import pattern_for, shows_any_short
 from vfdrig.vision.calibration.reader import Light, Reader, Snapshot
 from vfdrig.vision.calibration.shots import CalibrationSet, take_lit_shots, take_shots
-from vfdrig.vision.calibration.steadiness import ENOUGH_DIPS, Change, change_of_dots, change_of_glass
+from vfdrig.vision.calibration.steadiness import ENOUGH_DIPS, Change, change_of_dots, change_of_glass, unblended
 
 __all__ = [
     "ENOUGH_DIPS",
@@ -26,4 +26,5 @@ __all__ = [
     "shows_any_short",
     "take_lit_shots",
     "take_shots",
+    "unblended",
 ]

@@ -65,10 +65,15 @@ def change_of_glass(
     crossing_s = float(np.ptp(frame_rows)) * row_s
     change = _change_in(bands, np.median(leds) / leds, crossing_s)
     if blend and len(bands) > 2 and not change:
-        unblended = np.asarray((bands[1:] - blend * bands[:-1]) / (1 - blend), np.float32)
-        if hidden := _change_in(unblended, np.ones(len(unblended), np.float32), crossing_s):
+        as_lit = unblended(bands, blend)
+        if hidden := _change_in(as_lit, np.ones(len(as_lit), np.float32), crossing_s):
             change = hidden._replace(fault=GlassFault.FLICKER, wrong_times=0, frame=hidden.frame + 1)
     return change, bands.mean(axis=1)
+
+
+def unblended(light: Floats, blend: float) -> Floats:
+    """The light in each frame but the first, without the share `blend` that the camera kept of the one before."""
+    return np.asarray((light[1:] - blend * light[:-1]) / (1 - blend), np.float32)
 
 
 def _change_in(bands: Floats, against_led: Floats, crossing_s: float) -> Change | None:

@@ -9,7 +9,7 @@ import numpy as np
 from vfdrig.clock import Clock
 from vfdrig.vision.calibration import CalibrationSet
 from vfdrig.vision.camera import NO_MANUAL_CODE, Camera
-from vfdrig.vision.imaging import GREEN, Change, Frame, size_of, slowed_by
+from vfdrig.vision.imaging import GREEN, Change, Frame, Image, size_of, slowed_by
 from vfdrig.vision.leds import LAWFUL_S, Draw, Lateness, LedRow, Reference, Shot, Switch, Tagger, longest_unlit_tag
 from vfdrig.vision.measuring import CameraMemory, CameraProfile, measure_camera
 
@@ -93,8 +93,7 @@ class CameraSession:
         finally:
             self.lateness.wait_s = usual_s
         before, *fading = (shot.frame[::2, ::2, GREEN].astype(np.float32) for shot in taken)
-        drop = before - np.mean(fading[_GLOW_FRAMES // 2 :], axis=0)
-        glowed = (drop > _LEAST_BLENDED) & (drop < _MOST_BLENDED)
+        glowed = _glowed(before - np.mean(fading[_GLOW_FRAMES // 2 :], axis=0))
         if not glowed.any():
             return False
         glow = Change(float(before[glowed].mean()), np.array([each[glowed].mean() for each in fading]))
@@ -159,8 +158,12 @@ class CameraSession:
     def _still_fades(self, frames: CalibrationSet[Frame]) -> bool:
         """Whether the pattern's glow is still fading in the dark frames, as under slower noise reduction."""
         first, last, before = (frame[::2, ::2, GREEN].astype(np.int16) for frame in (*frames.dark, frames.patterned))
-        drop = before - (first + last) // 2
-        glowed = (drop > _LEAST_BLENDED) & (drop < _MOST_BLENDED)
+        glowed = _glowed(before - (first + last) // 2)
         flicker = max(self.profile.room_flicker - _STEADY_ROOM_FLICKER, 0)
         most_fade = _FADE_NOISE + _FADE_PER_DECAY * self.profile.settling.decay + _FADE_PER_FLICKER * flicker
         return bool(glowed.any() and (first - last)[glowed].mean() > most_fade)
+
+
+def _glowed(drop: Image) -> Image:
+    """Which pixels lost so few levels, when the pattern went out, that noise reduction would blend that."""
+    return (drop > _LEAST_BLENDED) & (drop < _MOST_BLENDED)

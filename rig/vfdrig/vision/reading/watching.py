@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 
 from vfdrig.dots import ALL, NOTHING, Dots, Picture
-from vfdrig.vision.calibration import ENOUGH_DIPS, Change, Reader, Snapshot, change_of_dots, change_of_glass
+from vfdrig.vision.calibration import ENOUGH_DIPS, Change, Reader, Snapshot, change_of_dots, change_of_glass, unblended
 from vfdrig.vision.errors import Exhibit, GlassError, GlassFault, UnreadableFrameError, lasting_error
 from vfdrig.vision.imaging import LOWEST_LUMINANCE, Floats, Image, median, widened
 from vfdrig.vision.leds import REFERENCE, Shot, diagnosis
@@ -172,8 +172,8 @@ def watch_for_hidden_flicker(stills: StillReader, reader: Reader, show: Callable
         except UnreadableFrameError:  # the watch that follows names the camera's fault
             return
         light = np.array([each.brightness[lit].sum() for each in series.snapshots]) / reader.full[lit].sum()
-        unblended = (light[1:] - blend * light[:-1]) / (1 - blend)
-        swings.append(float(np.median(np.abs(unblended - np.median(unblended)))))
+        light = unblended(light, blend)
+        swings.append(float(np.median(np.abs(light - np.median(light)))))
     of_room, of_all = swings
     change = series.change(or_hidden=True)
     is_lasting = of_all > math.hypot(_LEAST_HIDDEN_SWING, _ROOM_MARGIN * of_room)
